@@ -1,8 +1,8 @@
 import { defineConfig } from 'vitest/config';
-import { embedVitePlugin } from './scripts/embed.js';
+import { embedPlugin } from './scripts/embed.js';
 
 export default defineConfig({
-  plugins: [embedVitePlugin],
+  plugins: [embedPlugin],
   test: {
     include: ['test/**/*.test.ts'],
     globalSetup: ['test/support/build.ts'],

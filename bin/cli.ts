@@ -32,5 +32,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 const terminal = new Terminal();
-const status = await main(process.argv.slice(2), terminal).catch((error) => terminal.error(error));
-process.exitCode ??= status;
+main(process.argv.slice(2), terminal)
+  .catch((error) => terminal.error(error))
+  .then((status) => {
+    process.exitCode ??= status;
+  });

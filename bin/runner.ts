@@ -2,7 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { COMMIT_STAGE, type Observer, type Summary } from '../flows/context.ts';
 import type { Message } from '../src/model/errors.ts';
-import { COMMANDS } from './commands/index.ts';
+import type { Command } from './command.ts';
 import { asPdnError } from './failure.ts';
 import { Gate } from './gate.ts';
 
@@ -37,15 +37,16 @@ const observer: Observer = {
   },
 };
 
-parentPort?.on('message', async (order: Order) => {
-  if (order.kind === 'abort') return aborter.abort();
-  try {
-    const [command] = COMMANDS.filter(({ name }) => name === order.command);
-    send({ kind: 'done', summary: await command.run(order.options as never, observer) });
-  } catch (error) {
-    const { detail, exitStatus } = asPdnError(error);
-    send({ kind: 'failed', message: detail, exitStatus });
-  }
-});
-
-COMMANDS.find(({ name }) => name === workerData.likelyCommand)?.preload?.();
+export function serve(commands: Command[]): void {
+  parentPort?.on('message', async (order: Order) => {
+    if (order.kind === 'abort') return aborter.abort();
+    try {
+      const [command] = commands.filter(({ name }) => name === order.command);
+      send({ kind: 'done', summary: await command.run(order.options as never, observer) });
+    } catch (error) {
+      const { detail, exitStatus } = asPdnError(error);
+      send({ kind: 'failed', message: detail, exitStatus });
+    }
+  });
+  commands.find(({ name }) => name === workerData.likelyCommand)?.preload?.();
+}

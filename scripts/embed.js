@@ -5,7 +5,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { buildSync } from 'esbuild';
+import { build } from 'rolldown';
 
 const EMBED = /\?embed-(text|script|wasm)$/;
 const WASM_FLAGS = [
@@ -49,25 +49,11 @@ async function embeddedModule(id) {
   let text;
   if (id.endsWith('wasm')) text = await compileWasm(path);
   else if (id.endsWith('text')) text = readFileSync(path, 'utf8');
-  else text = buildSync({ entryPoints: [path], bundle: true, minify: true, write: false }).outputFiles[0].text;
+  else text = (await build({ input: path, write: false, output: { format: 'iife', minify: true } })).output[0].code;
   return `export default ${JSON.stringify(text)};`;
 }
 
-/** @type {import('esbuild').Plugin} */
 export const embedPlugin = {
-  name: 'embed',
-  setup(build) {
-    build.onResolve({ filter: EMBED }, ({ path, resolveDir }) => ({
-      path: join(resolveDir, path).slice(process.cwd().length + 1),
-      namespace: 'embed',
-    }));
-    build.onLoad({ filter: EMBED, namespace: 'embed' }, async ({ path }) => ({
-      contents: await embeddedModule(resolve(path)),
-    }));
-  },
-};
-
-export const embedVitePlugin = {
   name: 'embed',
   enforce: 'pre',
   /** @type {(id: string, importer: string) => string | null} */

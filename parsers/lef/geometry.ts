@@ -8,12 +8,14 @@ import type { Library } from './library.ts';
 
 /** A LEF's shapes are objects, so an array of them meets the memory's limit long before the general one. */
 const MAX_REPEATED_SHAPES = 4e6;
+const LEAST_COORDINATES = { PATH: 2, RECT: 4, POLYGON: 6 };
 
 /** `x y`, which may stand in parentheses. */
 export function takePoint(lexer: Lexer): [number, number] {
   const bracketed = lexer.acceptSymbol(OPEN);
   const point: [number, number] = [lexer.takeNumber(), lexer.takeNumber()];
-  for (const value of point) lexer.checkCoordinate(value);
+  lexer.checkCoordinate(point[0]);
+  lexer.checkCoordinate(point[1]);
   if (bracketed) lexer.expectSymbol(CLOSE);
   return point;
 }
@@ -52,15 +54,20 @@ export class GeometryReader {
   private readShape(keyword: 'RECT' | 'POLYGON' | 'PATH'): void {
     const { lexer, layer } = this;
     if (layer < 0) throw lexer.unexpected(`a LAYER before this ${keyword}`);
-    this.skipOptions();
+    if (!lexer.startsNumber()) this.skipOptions();
     const points = takePoint(lexer) as number[];
-    const least = { PATH: 2, RECT: 4, POLYGON: 6 }[keyword];
+    const least = LEAST_COORDINATES[keyword];
     while (points.length < least || (keyword !== 'RECT' && (lexer.symbol === OPEN || lexer.startsNumber()))) {
-      points.push(...takePoint(lexer));
+      const point = takePoint(lexer);
+      points.push(point[0], point[1]);
     }
     let shapes: Shape[];
     if (keyword === 'RECT') shapes = [rectShape(layer, points[0], points[1], points[2], points[3])];
     else shapes = keyword === 'POLYGON' ? [polygonShape(layer, points)] : this.pathShapes(points);
+    if (lexer.symbol === SEMICOLON && shapes.length === 1) {
+      if (!this.ignoring) this.shapes.push(shapes[0]);
+      return;
+    }
     this.repeat(shapes.length, (dx, dy) => {
       if (this.ignoring) return;
       for (const shape of shapes) this.shapes.push(dx === 0 && dy === 0 ? shape : scaleShape(shape, 1, dx, dy));

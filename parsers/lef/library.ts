@@ -63,7 +63,8 @@ export class Library {
     const finalLayer = this.numberLayers(layers, warn);
     const renumber = (shapes: Shape[]): void => {
       let kept = 0;
-      for (const shape of shapes) {
+      for (let at = 0; at < shapes.length; at++) {
+        const shape = shapes[at];
         shape.layer = finalLayer[shape.layer];
         if (shape.layer >= 0) shapes[kept++] = shape;
       }

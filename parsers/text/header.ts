@@ -1,6 +1,6 @@
 // Finds the header of a table below any titles, with its delimiter, its columns and their units.
 import { distance } from 'fastest-levenshtein';
-import { hasUnit, type Quantity, unitKey } from './quantities.ts';
+import { compatible, hasUnit, isAscii, type Quantity, unitKey } from './quantities.ts';
 import { DELIMITERS, type Delimiter, splitRecord } from './records.ts';
 
 export interface ColumnSpec {
@@ -49,19 +49,18 @@ export function cleanCell(cell: string): string {
 }
 
 const nameKey = (title: string): string =>
-  title
-    .normalize('NFKC')
+  compatible(title)
     .toLowerCase()
-    .replace(/[^\p{L}\d]/gu, '');
+    .replace(isAscii(title) ? /[^a-z\d]/g : /[^\p{L}\d]/gu, '');
 
 /** The rank of a title among a column's names, with its unit, as in `Power (mW)`, `power_mw` or `x in um`. */
 function matchTitle(typed: string, spec: ColumnSpec): { rank: number; unit?: string } | undefined {
   if (typed.length > LONGEST_TITLE) return undefined;
   // Full-width brackets hold a unit too.
-  const title = typed.normalize('NFKC');
+  const title = compatible(typed);
   const bracketed = /^(.+?)[([{]([^()[\]{}]*)[)\]}]\W*$/.exec(title);
   const readings: [string, string?][] = [bracketed ? [bracketed[1], bracketed[2].replace(/^in\s/i, '')] : [title]];
-  for (const tail of [/^(.+?)(?:\s+in\s+|[\s_/,-]+)([^\s_,-]+)$/i, /^(.+[a-z\d])([A-Z][a-z]*)$/]) {
+  for (const tail of [/^(.+?)(?:\s+[iI][nN]\s+|[\s_/,-]+)([^\s_,-]+)$/, /^(.+[a-z\d])([A-Z][a-z]*)$/]) {
     const match = tail.exec(title);
     if (match && spec.quantity && hasUnit(spec.quantity, match[2])) readings.push([match[1], match[2]]);
   }
@@ -123,6 +122,10 @@ function readHeader<Key extends string>(
   spec: TableSpec<Key>,
   isComment: boolean,
 ): Omit<Header<Key>, 'line' | 'below'> | undefined {
+  // A file with no header has hundreds of lines to try, and few of them hold the names at all.
+  const letters = nameKey(line);
+  const isNamed = (key: Key): boolean => spec.columns[key].names.some((name) => letters.includes(name));
+  if (!spec.required.some((keys) => keys.every(isNamed))) return undefined;
   for (const delimiter of DELIMITERS) {
     if (isComment && delimiter === ' ') continue;
     const cells = splitRecord(delimiter === ' ' ? joinUnits(line) : line, delimiter)?.map(cleanCell) ?? [];

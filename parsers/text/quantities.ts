@@ -59,9 +59,13 @@ export const KELVIN: Quantity = {
   offsets: new Map(CELSIUS.map((key) => [key, 273.15])),
 };
 
+/** Unicode's tables take milliseconds to load, and most text needs none. */
+export const isAscii = (text: string): boolean => !/[\u0080-\uffff]/.test(text);
+export const compatible = (text: string): string => (isAscii(text) ? text : text.normalize('NFKC'));
+
 /** One spelling for the many of a unit: `µm`, `μm` and `UM` are `um`, and `mΩ` is `mohm`. */
 export function unitKey(unit: string): string {
-  return unit.normalize('NFKC').toLowerCase().replace(/μ/g, 'u').replace(/ω/g, 'ohm').replace(/[\s°]/g, '');
+  return compatible(unit).toLowerCase().replace(/μ/g, 'u').replace(/ω/g, 'ohm').replace(/[\s°]/g, '');
 }
 
 export function hasUnit(quantity: Quantity, unit: string): boolean {

@@ -1,5 +1,5 @@
 // Lines to cells, by csv-parse wherever there are quotes to understand.
-import { parse } from 'csv-parse/sync';
+import { createRequire } from 'node:module';
 import { inputError } from '../../src/model/errors.ts';
 import type { LineReader } from './lines.ts';
 import { startsHashComment } from './words.ts';
@@ -13,9 +13,13 @@ const BATCH_LINES = 2048;
 /** A quote that is still open after this many lines was never closed. */
 const LONGEST_CELL_LINES = 20;
 
+/** Loaded at the first quote, which most tables lack. */
+let csv: typeof import('csv-parse/sync') | undefined;
+
 function parseQuoted(lines: string[], delimiter: Delimiter): string[][] {
+  csv ??= createRequire(import.meta.url)('csv-parse/sync') as typeof import('csv-parse/sync');
   const text = lines.map((line) => (delimiter === ' ' ? line.trim().replace(/\s+/g, ' ') : line)).join('\n');
-  return parse(text, {
+  return csv.parse(text, {
     delimiter,
     record_delimiter: '\n',
     relax_column_count: true,
