@@ -113,7 +113,7 @@ export class Reliability {
     const problem = margin === 1 ? full : { ...full, sites: full.sites.map(scaled) };
     const branchMaxAmps = problem.cases.map(({ net }) => branchLimits(net, this.rules));
     if (!this.redundancy && !branchMaxAmps.some(Boolean)) return base(problem);
-    for (const limits of branchMaxAmps) limits?.set(limits.map((amps) => margin * amps));
+    if (margin !== 1) for (const limits of branchMaxAmps) limits?.set(limits.map((amps) => margin * amps));
     const { planReliably } = await import('../../src/pads/redundancy/index.ts');
     const { obstacle, ...plan } = await planReliably(
       problem,

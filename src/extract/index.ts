@@ -82,7 +82,7 @@ export function extractNet(physical: Physical, net: Net, request: ExtractionRequ
     });
   }
   const pieces = new Pieces(metal, technology.layers.length);
-  const taps = new Taps(pieces);
+  const taps = new Taps(pieces, 3 * metal.vias.count + 2 * layout.components.count, metal.vias.count + pieces.count);
   const findLanding = tapVias(taps, metal.vias, stacks);
   if (request.regionLoads) tapLowestWires(taps);
   const { terminals, padTap } = tapTerminals(physical, connections, namedPads, taps, findLanding);

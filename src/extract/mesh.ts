@@ -3,7 +3,8 @@ import { DisjointSets } from '../model/disjoint-sets.ts';
 import { inputError } from '../model/errors.ts';
 import { LIMITS } from '../model/limits.ts';
 import { picked } from './islands.ts';
-import { positionStep, type Taps } from './taps.ts';
+import { positionStep } from './tap-order.ts';
+import type { Taps } from './taps.ts';
 
 /** The distinct tap positions: those of piece p are `start[p]` up to `start[p + 1]`, in order along it. */
 export interface Stations {

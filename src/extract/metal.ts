@@ -63,6 +63,7 @@ export class Metal {
       this.addRect(wires.layer[i], frame, rect, WIRING);
     }
     for (const shape of shapes) this.addShape(shape, WIRING);
+    this.vias.reserve(vias.count);
     for (let i = 0; i < vias.count; i++)
       this.vias.add(layout.vias[vias.via[i]], vias.orientation[i], vias.x[i], vias.y[i]);
   }

@@ -82,6 +82,7 @@ export class PadIndex {
   /** The component at a point, or -1. A bond pad that rests on a pad cell counts as that cell, and a bump as itself. */
   at(x: number, y: number): number {
     const hits = this.outlines.touching(pointRect(x, y));
+    if (hits.length < 2) return hits.length === 0 ? -1 : this.outlines.tag(hits[0]);
     const offCentre = (hit: number): number => {
       const outline = this.outlines.get(hit);
       return distanceTo(pointRect(middleX(outline), middleY(outline)), x, y);

@@ -76,15 +76,25 @@ export class Pieces {
 
   /** The layers that hold the net's own wiring, from the bottom up. */
   wiredLayers(): number[] {
-    const layers = new Set<number>();
-    for (let piece = 0; piece < this.count; piece++) if (this.isWiring(piece)) layers.add(this.sheetOf(piece).layer);
-    return [...layers];
+    const hasWiring = ({ rects, first }: Sheet): boolean => {
+      for (let piece = first; piece < first + rects.count; piece++) if (this.isWiring(piece)) return true;
+      return false;
+    };
+    return [...new Set(this.sheets.filter(hasWiring).map(({ layer }) => layer))];
   }
 
   /** The place along a piece that is nearest to a point of the die. */
   along(piece: number, x: number, y: number): number {
     const { cos, sin } = this.sheetOf(piece).frame;
     return clamp(this.axis[piece] === 0 ? cos * x + sin * y : cos * y - sin * x, this.low[piece], this.high[piece]);
+  }
+
+  /** The piece with a point strictly inside it, which no other piece then touches; -1 if there is none, or it is not sure. */
+  holder(layer: number, x: number, y: number): number {
+    const sheets = this.layers[layer];
+    if (sheets.length !== 1 || sheets[0].frame !== Frame.UPRIGHT) return -1;
+    const found = sheets[0].rects.holder(x, y);
+    return found < 0 ? -1 : sheets[0].first + found;
   }
 
   /** The pieces of a layer that share a point with a rectangle of the die. */

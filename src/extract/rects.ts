@@ -8,11 +8,15 @@ import type { Rect } from '../model/geometry.ts';
  */
 export const snap = (value: number): number => Math.round(value * 64) / 64;
 
+const GOLDEN = 0x9e3779b1 | 0;
+
 /** A growing list of rectangles, each with an integer tag. It may be searched once it is complete. */
 export class Rects {
   private readonly corners = new FloatList();
   private readonly tags = new IntList();
   private index: Flatbush | undefined;
+  /** The last holder at each y, then at each x, by a hash. */
+  private holders: Int32Array | undefined;
 
   get count(): number {
     return this.tags.length;
@@ -21,6 +25,11 @@ export class Rects {
   /** x0, y0, x1, y1 of each. */
   get data(): Float64Array {
     return this.corners.data;
+  }
+
+  reserve(more: number): void {
+    this.corners.reserve(4 * more);
+    this.tags.reserve(more);
   }
 
   add(x0: number, y0: number, x1: number, y1: number, tag: number): void {
@@ -50,9 +59,36 @@ export class Rects {
     return this.count === 0 ? [] : this.indexed().search(box.x0, box.y0, box.x1, box.y1);
   }
 
+  /**
+   * A rectangle with the point strictly inside it, or -1. Vias stand in rows and columns along wires, so it is mostly
+   * one that was found before at the same y or x.
+   */
+  holder(x: number, y: number): number {
+    if (this.count === 0) return -1;
+    this.holders ??= new Int32Array(2 * 2 ** Math.min(20, 35 - Math.clz32(this.count)));
+    const { holders } = this;
+    const shift = Math.clz32(holders.length) + 2;
+    const byRow = Math.imul(y | 0, GOLDEN) >>> shift;
+    if (this.holds(holders[byRow], x, y)) return holders[byRow];
+    const byColumn = (holders.length >> 1) + (Math.imul(x | 0, GOLDEN) >>> shift);
+    if (this.holds(holders[byColumn], x, y)) return holders[byColumn];
+    for (const found of this.indexed().search(x, y, x, y)) {
+      if (!this.holds(found, x, y)) continue;
+      const { x0, y0, x1, y1 } = this.get(found);
+      holders[x1 - x0 >= y1 - y0 ? byRow : byColumn] = found;
+      return found;
+    }
+    return -1;
+  }
+
   /** The accepted rectangle nearest to a point, or -1. */
   nearest(x: number, y: number, accept?: (i: number) => boolean): number {
     return this.count === 0 ? -1 : (this.indexed().neighbors(x, y, 1, Infinity, accept)[0] ?? -1);
+  }
+
+  private holds(i: number, x: number, y: number): boolean {
+    const data = this.corners.data;
+    return data[4 * i] < x && x < data[4 * i + 2] && data[4 * i + 1] < y && y < data[4 * i + 3];
   }
 
   private indexed(): Flatbush {

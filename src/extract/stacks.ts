@@ -1,11 +1,11 @@
 // Vias grouped by place. A grid has millions of landings and nearly all are lone points of a stack or lie within a wire,
 // so only the few that bridge other metal go through the union.
 import { type Groups, groupByKey } from '../model/arrays.ts';
-import { aboutOrigin, area, boundsOf, type Rect, touches, transformShape } from '../model/geometry.ts';
-import { Frame } from './frame.ts';
-import type { LayerShapes, Metal } from './metal.ts';
-import { cornersOf, polygonBounds } from './polygon.ts';
-import { contains, intersection, moved, pointRect, Rects } from './rects.ts';
+import { aboutOrigin, area, boundsOf, transformShape } from '../model/geometry.ts';
+import { crowded } from './crowding.ts';
+import { Landing } from './landing.ts';
+import type { Metal } from './metal.ts';
+import { intersection, moved, Rects } from './rects.ts';
 import type { ViaList } from './via-list.ts';
 
 export interface Stacks extends Groups {
@@ -22,42 +22,38 @@ export interface Stacks extends Groups {
 export function stackVias(metal: Metal, countRepeats: boolean): Stacks {
   const vias = metal.vias;
   const { start, items } = byPlace(vias);
-  const reach = vias.kinds.map(({ landings }) => boundsOf(landings.flat()));
-  const boxes = new Rects();
-  for (let stack = 0; stack + 1 < start.length; stack++) {
-    const first = items[start[stack]];
-    const own: Rect[] = [];
-    for (let at = start[stack]; at < start[stack + 1]; at++) own.push(reach[vias.kind.data[items[at]]]);
-    boxes.addRect(moved(boundsOf(own), vias.x.data[first], vias.y.data[first]), stack);
-  }
-
-  const shapesOn = new Map(
-    vias.kinds.flatMap(({ landings }) => landings.map(([{ layer }]) => [layer, metal.on(layer)] as const)),
-  );
+  const stackCount = start.length - 1;
+  const near = crowdedBoxes(vias, { start, items });
+  const landingsOf = vias.kinds.map(({ landings }) => landings.map((shapes) => new Landing(shapes, metal)));
   const share = new Float32Array(vias.count);
+  const kind = vias.kind.data;
   let repeats = 0;
   const bridges: [via: number, side: number][] = [];
-  for (let stack = 0; stack < boxes.count; stack++) {
-    const neighbours: number[] = [];
-    for (const other of boxes.touching(boxes.get(stack))) {
-      if (other !== stack) for (let at = start[other]; at < start[other + 1]; at++) neighbours.push(items[at]);
+  const none: number[] = [];
+  for (let stack = 0, box = 0; stack < stackCount; stack++) {
+    let neighbours = none;
+    if (box < near.count && near.tag(box) === stack) {
+      neighbours = [];
+      for (const found of near.touching(near.get(box++))) {
+        const other = near.tag(found);
+        if (other !== stack) for (let at = start[other]; at < start[other + 1]; at++) neighbours.push(items[at]);
+      }
     }
     for (let at = start[stack]; at < start[stack + 1]; at++) {
       const via = items[at];
       let part = 1;
       let isRepeat = false;
       for (let other = start[stack]; other < start[stack + 1]; other++) {
-        const isTwin = vias.kind.data[items[other]] === vias.kind.data[via];
+        if (other === at) continue;
+        const isTwin = kind[items[other]] === kind[via];
         isRepeat ||= isTwin && other < at;
         if (!(isTwin && countRepeats)) part -= repeated(vias, via, items[other]);
       }
       if (isRepeat) repeats++;
-      for (const other of neighbours) part -= repeated(vias, via, other);
+      for (let other = 0; other < neighbours.length; other++) part -= repeated(vias, via, neighbours[other]);
       share[via] = Math.max(0, part);
-      const { landings } = vias.kinds[vias.kind.data[via]];
       for (let side = 0; side < 2; side++) {
-        if (mayBridge(vias, via, side, shapesOn.get(landings[side][0].layer) ?? [], neighbours))
-          bridges.push([via, side]);
+        if (landingsOf[kind[via]][side].mayBridge(vias, via, neighbours)) bridges.push([via, side]);
       }
     }
   }
@@ -66,6 +62,35 @@ export function stackVias(metal: Metal, countRepeats: boolean): Stacks {
     for (const shape of vias.kinds[vias.kind.data[via]].landings[side]) metal.addShape(transformShape(place, shape), 0);
   }
   return { start, items, share, repeats };
+}
+
+/** The bounds of the stacks that may touch another, in their order and tagged by stack. */
+function crowdedBoxes(vias: ViaList, { start, items }: Groups): Rects {
+  const reach = new Rects();
+  for (const { landings } of vias.kinds) reach.addRect(boundsOf(landings.flat()), 0);
+  const { data } = reach;
+  const boxes = new Rects();
+  boxes.reserve(start.length);
+  for (let stack = 0; stack + 1 < start.length; stack++) {
+    let x0 = Infinity;
+    let y0 = Infinity;
+    let x1 = -Infinity;
+    let y1 = -Infinity;
+    for (let at = start[stack]; at < start[stack + 1]; at++) {
+      const own = 4 * vias.kind.data[items[at]];
+      if (data[own] < x0) x0 = data[own];
+      if (data[own + 1] < y0) y0 = data[own + 1];
+      if (data[own + 2] > x1) x1 = data[own + 2];
+      if (data[own + 3] > y1) y1 = data[own + 3];
+    }
+    const x = vias.x.data[items[start[stack]]];
+    const y = vias.y.data[items[start[stack]]];
+    boxes.add(x + x0, y + y0, x + x1, y + y1, stack);
+  }
+  const near = new Rects();
+  const marks = crowded(boxes);
+  for (let stack = 0; stack < marks.length; stack++) if (marks[stack]) near.addRect(boxes.get(stack), stack);
+  return near;
 }
 
 /** Open addressing on the coordinates. */
@@ -78,7 +103,7 @@ function byPlace(vias: ViaList): Groups {
   for (let via = 0; via < vias.count; via++) {
     let slot = Math.imul(Math.imul(x[via] | 0, 0x9e3779b1) ^ (y[via] | 0), 0x85ebca6b) >>> (32 - bits);
     while (table[slot] >= 0 && (x[table[slot]] !== x[via] || y[table[slot]] !== y[via]))
-      slot = (slot + 1) % table.length;
+      slot = (slot + 1) & (table.length - 1);
     if (table[slot] < 0) table[slot] = via;
     stackOf[via] = table[slot] === via ? count++ : stackOf[table[slot]];
   }
@@ -92,32 +117,4 @@ function repeated(vias: ViaList, via: number, other: number): number {
   const [dx, dy] = [vias.x.data[other] - vias.x.data[via], vias.y.data[other] - vias.y.data[via]];
   const common = intersection(mine.cutBounds, moved(theirs.cutBounds, dx, dy));
   return common.x0 < common.x1 && common.y0 < common.y1 ? area(common) / area(mine.cutBounds) : 0;
-}
-
-function mayBridge(vias: ViaList, via: number, side: number, shapes: LayerShapes[], neighbours: number[]): boolean {
-  const landing = vias.kinds[vias.kind.data[via]].landings[side];
-  if (landing.length > 1 || landing[0].polygon) return true;
-  if (shapes.length === 0 && neighbours.length === 0) return false;
-  const [x, y] = [vias.x.data[via], vias.y.data[via]];
-  const rect = moved(landing[0], x, y);
-  let bridges = false;
-  for (const { frame, rects } of shapes) {
-    if (frame !== Frame.UPRIGHT) {
-      bridges ||= rects.touching(polygonBounds(frame.into(cornersOf(rect)))).length > 0;
-      continue;
-    }
-    for (const hit of rects.touching(rect)) {
-      const shape = rects.get(hit);
-      if (contains(shape, rect)) return false;
-      bridges ||= !contains(shape, pointRect(x, y));
-    }
-  }
-  const isTouchedBy = (other: number): boolean =>
-    vias.kinds[vias.kind.data[other]].landings.some((theirs) =>
-      theirs.some(
-        (shape) =>
-          shape.layer === landing[0].layer && touches(rect, moved(shape, vias.x.data[other], vias.y.data[other])),
-      ),
-    );
-  return bridges || neighbours.some(isTouchedBy);
 }

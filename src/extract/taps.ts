@@ -1,9 +1,7 @@
 // The places where current enters or leaves a piece, and what joins them. The mesh makes them nodes.
 import { FloatList, type Groups, groupByKey, IntList } from '../model/arrays.ts';
 import type { Pieces } from './pieces.ts';
-
-/** Taps closer than a quarter of a DEF unit are one. */
-export const positionStep = (along: number): number => Math.round(4 * along);
+import { TapSorter } from './tap-order.ts';
 
 export class Taps {
   readonly pieces: Pieces;
@@ -25,8 +23,11 @@ export class Taps {
     width: new FloatList(),
   };
 
-  constructor(pieces: Pieces) {
+  /** The counts need only be guesses. */
+  constructor(pieces: Pieces, tapCount = 0, linkCount = 0) {
     this.pieces = pieces;
+    for (const list of [this.piece, this.along]) list.reserve(tapCount);
+    for (const list of Object.values(this.links)) list.reserve(linkCount);
   }
 
   get count(): number {
@@ -45,7 +46,9 @@ export class Taps {
   }
 
   lone(layer: number, x: number, y: number): number {
-    for (const value of [layer, x, y]) this.lonePoints.push(value);
+    this.lonePoints.push(layer);
+    this.lonePoints.push(x);
+    this.lonePoints.push(y);
     return this.add(-this.lonePoints.length / 3, 0);
   }
 
@@ -74,7 +77,8 @@ export class Taps {
   coverEveryPiece(): void {
     const { count, low, high } = this.pieces;
     const isTapped = new Uint8Array(count);
-    for (const piece of this.piece.view()) if (piece >= 0) isTapped[piece] = 1;
+    const pieceOf = this.piece.view();
+    for (let tap = 0; tap < pieceOf.length; tap++) if (pieceOf[tap] >= 0) isTapped[pieceOf[tap]] = 1;
     for (let piece = 0; piece < count; piece++) if (!isTapped[piece]) this.add(piece, (low[piece] + high[piece]) / 2);
   }
 
@@ -93,23 +97,12 @@ export class Taps {
   /** The taps so far on each piece, in order along it. */
   sorted(): Groups {
     const groups = groupByKey(this.piece.view(), this.pieces.count);
-    const along = this.along.data;
-    let keys = new Float64Array(0);
-    for (let piece = 0; piece < this.pieces.count; piece++) {
-      const size = groups.start[piece + 1] - groups.start[piece];
-      if (size < 2) continue;
-      const taps = groups.items.subarray(groups.start[piece], groups.start[piece + 1]);
-      const origin = positionStep(this.pieces.low[piece]);
-      if (size < 16 || (positionStep(this.pieces.high[piece]) - origin + 1) * size > Number.MAX_SAFE_INTEGER) {
-        taps.sort((a, b) => along[a] - along[b]);
-        continue;
-      }
-      // Position and rank packed in one double sort several times faster than through a comparison function.
-      if (keys.length < size) keys = new Float64Array(2 * size);
-      for (let i = 0; i < size; i++) keys[i] = (positionStep(along[taps[i]]) - origin) * size + i;
-      keys.subarray(0, size).sort();
-      const unsorted = taps.slice();
-      for (let i = 0; i < size; i++) taps[i] = unsorted[keys[i] - size * Math.floor(keys[i] / size)];
+    const sorter = new TapSorter(this.along.data);
+    const { start, items } = groups;
+    const { count, low, high } = this.pieces;
+    for (let piece = 0; piece < count; piece++) {
+      if (start[piece + 1] - start[piece] > 1)
+        sorter.sort(items, start[piece], start[piece + 1], low[piece], high[piece]);
     }
     return groups;
   }

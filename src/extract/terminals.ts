@@ -38,6 +38,7 @@ export function tapTerminals(
   const { components, dbuPerUm } = physical.layout;
   const [component, pin, start, contact, contactPin] = Array.from({ length: 5 }, () => new IntList());
   const [xUm, yUm, weight] = Array.from({ length: 3 }, () => new FloatList());
+  for (const list of [component, pin, start, contact, contactPin, xUm, yUm, weight]) list.reserve(components.count + 1);
   const roles = sets.map(({ master }) => roleOf(master));
   const known: { patches: Patch[]; pin: number; x: number; y: number }[] = new Array(16 * sets.length);
   const lastRail = new Map<number, number>();
@@ -45,7 +46,7 @@ export function tapTerminals(
 
   const tapPatch = ({ layer, rects, bounds }: Patch, x: number, y: number): number => {
     // Cells of one row sit on one rail, so the last rail at this height saves nearly every search.
-    const [first] = rects;
+    const first = rects[0];
     const rowKey = ((y + first.y0) * 256 + layer) | 0;
     const onRail = tapIfMostlyOn(taps, lastRail.get(rowKey), layer, first, x, y);
     if (onRail >= 0) return onRail;
@@ -95,7 +96,8 @@ export function tapTerminals(
     xUm.push((components.x[i] + cell.x) / dbuPerUm);
     yUm.push((components.y[i] + cell.y) / dbuPerUm);
     start.push(contact.length);
-    for (const patch of cell.patches) {
+    for (let at = 0; at < cell.patches.length; at++) {
+      const patch = cell.patches[at];
       const tap = tapPatch(patch, components.x[i], components.y[i]);
       if (role === 'pad' && tap >= 0) {
         if (!tapsOfPads.has(i)) tapsOfPads.set(i, tap);

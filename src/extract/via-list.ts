@@ -33,6 +33,10 @@ export class ViaList {
     return this.kind.length;
   }
 
+  reserve(more: number): void {
+    for (const list of [this.kind, this.x, this.y]) list.reserve(more);
+  }
+
   add(via: Via, orientation: number, x: number, y: number): void {
     let orientations = this.known.get(via);
     if (!orientations) {
@@ -40,7 +44,9 @@ export class ViaList {
       this.known.set(via, orientations);
     }
     orientations[orientation] ??= this.describe(via, orientation);
-    for (const { kind, dx, dy } of orientations[orientation]) {
+    const cuts = orientations[orientation];
+    for (let cut = 0; cut < cuts.length; cut++) {
+      const { kind, dx, dy } = cuts[cut];
       this.kind.push(kind);
       this.x.push(x + dx);
       this.y.push(y + dy);

@@ -14,20 +14,25 @@ export function tapVias(taps: Taps, vias: ViaList, { start, items, share }: Stac
   const landingTap = new Int32Array(2 * vias.count);
   const layerTap = new Int32Array(pieces.layers.length);
   const layerStack = new Int32Array(pieces.layers.length).fill(-1);
+  const layersOf = Int32Array.from(vias.kinds.flatMap(({ landings }) => landings.map(([{ layer }]) => layer)));
+  const tapOf = (via: number, layer: number): number => {
+    const x = vias.x.data[via];
+    const y = vias.y.data[via];
+    if (pieces.layers[layer].length === 0) return taps.lone(layer, x, y);
+    const holder = pieces.holder(layer, x, y);
+    if (holder >= 0) return taps.add(holder, pieces.axis[holder] === 0 ? x : y);
+    const hit =
+      largestHit(pieces.touching(layer, pointRect(x, y))) ??
+      largestHit(pieces.touching(layer, moved(vias.kinds[vias.kind.data[via]].cutBounds, x, y)));
+    return hit ? taps.at(hit.piece, x, y) : taps.lone(layer, x, y);
+  };
   for (let stack = 0; stack + 1 < start.length; stack++) {
     for (let at = start[stack]; at < start[stack + 1]; at++) {
       const via = items[at];
-      const [x, y] = [vias.x.data[via], vias.y.data[via]];
-      const { landings, cutBounds } = vias.kinds[vias.kind.data[via]];
       for (let side = 0; side < 2; side++) {
-        const { layer } = landings[side][0];
+        const layer = layersOf[2 * vias.kind.data[via] + side];
         if (layerStack[layer] !== stack) {
-          const hit =
-            pieces.layers[layer].length === 0
-              ? undefined
-              : (largestHit(pieces.touching(layer, pointRect(x, y))) ??
-                largestHit(pieces.touching(layer, moved(cutBounds, x, y))));
-          layerTap[layer] = hit ? taps.at(hit.piece, x, y) : taps.lone(layer, x, y);
+          layerTap[layer] = tapOf(via, layer);
           layerStack[layer] = stack;
         }
         landingTap[2 * via + side] = layerTap[layer];

@@ -27,6 +27,11 @@ export class IntList {
     this.data[this.length++] = value;
   }
 
+  /** Makes room for `more` values at once. Room that stays unused takes no memory. */
+  reserve(more: number): void {
+    if (this.length + more > this.data.length) this.data = grown(this.view(), new Int32Array(this.length + more));
+  }
+
   view(): Int32Array {
     return this.data.subarray(0, this.length);
   }
@@ -40,6 +45,11 @@ export class FloatList {
   push(value: number): void {
     if (this.length === this.data.length) this.data = grown(this.data, new Float64Array(2 * this.length));
     this.data[this.length++] = value;
+  }
+
+  /** Makes room for `more` values at once. Room that stays unused takes no memory. */
+  reserve(more: number): void {
+    if (this.length + more > this.data.length) this.data = grown(this.view(), new Float64Array(this.length + more));
   }
 
   view(): Float64Array {

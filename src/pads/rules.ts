@@ -23,9 +23,14 @@ export function placementRules({ cases, sites, minSpacingUm, maxPadsPerSide }: P
   const die = cases[0].net.places?.dieUm;
   const side = new Uint8Array(sites.length);
   if (die && maxPadsPerSide !== undefined) side.set(sites.map(({ xUm, yUm }) => nearestSide(die, xUm, yUm)));
+  const [xUm, yUm] = [new Float64Array(sites.length), new Float64Array(sites.length)];
+  for (let site = 0; site < sites.length; site++) {
+    xUm[site] = sites[site].xUm;
+    yUm[site] = sites[site].yUm;
+  }
   return {
-    xUm: Float64Array.from(sites, (site) => site.xUm),
-    yUm: Float64Array.from(sites, (site) => site.yUm),
+    xUm,
+    yUm,
     minSpacingUm: minSpacingUm ?? 0,
     side,
     maxPadsPerSide: maxPadsPerSide ?? Infinity,

@@ -81,6 +81,9 @@ function metalExtent(metal: BranchMetal, branch: number): Extent {
   return { width: cut === 0 ? section : 0, area: cut === 0 ? 0 : section, cut, branch: 1 };
 }
 
+const isSameMetal = ({ layer, section, cuts }: BranchMetal, a: number, b: number): boolean =>
+  layer[a] === layer[b] && section[a] === section[b] && cuts[a] === cuts[b];
+
 function lengthOf({ from, to }: Network, { xUm, yUm }: NodePlaces, branch: number): number {
   const dx = xUm[from[branch]] - xUm[to[branch]];
   const dy = yUm[from[branch]] - yUm[to[branch]];
@@ -97,6 +100,11 @@ export function ratedAmps(net: PowerNet, rules: DensityRules): Float64Array | un
   const maxAmps = sharedFloat64(network.siemens.length);
   let limited = false;
   for (let branch = 0; branch < maxAmps.length; branch++) {
+    // The branches of one wire come together, and so do vias of one kind.
+    if (metal && branch > 0 && isSameMetal(metal, branch, branch - 1)) {
+      maxAmps[branch] = maxAmps[branch - 1];
+      continue;
+    }
     const layer = branchLayer(net, branch);
     const extent = metal ? metalExtent(metal, branch) : { width: 0, area: 0, cut: 0, branch: 1 };
     const sheetOhms = metal ? undefined : rules.sheetOhms?.get(layer);
@@ -137,7 +145,8 @@ export function endLoadAmps({ network, places, metal, loadAmps }: PowerNet): Flo
   }
   for (let branch = 0; branch < from.length; branch++) {
     if (amps[branch] === 0) continue;
-    const [a, b] = [from[branch], to[branch]];
+    const a = from[branch];
+    const b = to[branch];
     amps[branch] *= Math.max(0, Math.min(loadAmps[a] / aroundUm[a], loadAmps[b] / aroundUm[b]));
   }
   return amps;

@@ -1,0 +1,71 @@
+// Whether the metal at one end of a via may join shapes that would otherwise be apart.
+import { type Rect, type Shape, touches } from '../model/geometry.ts';
+import { grownRect } from '../model/shapes.ts';
+import { Frame } from './frame.ts';
+import type { LayerShapes, Metal } from './metal.ts';
+import { cornersOf, polygonBounds } from './polygon.ts';
+import { contains, moved, pointRect, type Rects } from './rects.ts';
+import type { ViaList } from './via-list.ts';
+
+/** One end of one kind of via. The layer's metal must not change while it is in use. */
+export class Landing {
+  private readonly shape: Shape;
+  private readonly isRectangle: boolean;
+  private readonly metal: LayerShapes[];
+  /** The layer's metal, if it is all upright. */
+  private readonly upright: Rects | undefined;
+  /** Whether no other metal is within the landing's reach of a wire, for the wires that were asked about. */
+  private readonly isAlone = new Map<number, boolean>();
+
+  /** `shapes` lie about the middle of the cuts. */
+  constructor(shapes: Shape[], metal: Metal) {
+    this.shape = shapes[0];
+    this.isRectangle = shapes.length === 1 && !shapes[0].polygon;
+    this.metal = metal.on(this.shape.layer);
+    const isUpright = this.metal.length === 1 && this.metal[0].frame === Frame.UPRIGHT;
+    this.upright = isUpright ? this.metal[0].rects : undefined;
+  }
+
+  /** `neighbours` are the vias at other places that may touch this one. */
+  mayBridge(vias: ViaList, via: number, neighbours: number[]): boolean {
+    if (!this.isRectangle) return true;
+    if (neighbours.length === 0 && this.metal.length === 0) return false;
+    const x = vias.x.data[via];
+    const y = vias.y.data[via];
+    if (neighbours.length === 0 && this.upright && this.isOnLoneWire(this.upright, x, y)) return false;
+    const rect = moved(this.shape, x, y);
+    let bridges = false;
+    for (const { frame, rects } of this.metal) {
+      if (frame !== Frame.UPRIGHT) {
+        bridges ||= rects.touching(polygonBounds(frame.into(cornersOf(rect)))).length > 0;
+        continue;
+      }
+      for (const hit of rects.touching(rect)) {
+        const shape = rects.get(hit);
+        if (contains(shape, rect)) return false;
+        bridges ||= !contains(shape, pointRect(x, y));
+      }
+    }
+    return bridges || neighbours.some((other) => this.isTouched(rect, vias, other));
+  }
+
+  private isOnLoneWire(wires: Rects, x: number, y: number): boolean {
+    const wire = wires.holder(x, y);
+    if (wire < 0) return false;
+    let isAlone = this.isAlone.get(wire);
+    if (isAlone === undefined) {
+      const { x0, y0, x1, y1 } = this.shape;
+      isAlone = wires.touching(grownRect(wires.get(wire), Math.max(-x0, -y0, x1, y1))).length === 1;
+      this.isAlone.set(wire, isAlone);
+    }
+    return isAlone;
+  }
+
+  private isTouched(rect: Rect, vias: ViaList, by: number): boolean {
+    return vias.kinds[vias.kind.data[by]].landings.some((theirs) =>
+      theirs.some(
+        (shape) => shape.layer === this.shape.layer && touches(rect, moved(shape, vias.x.data[by], vias.y.data[by])),
+      ),
+    );
+  }
+}
