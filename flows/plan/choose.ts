@@ -90,7 +90,8 @@ async function choose(
     minSpacingUm: options.minSpacing,
     maxPadsPerSide: options.maxPadsPerSide,
   };
-  const plan =
+  // The drops would only take up memory from here on.
+  const { dropVolts: _, ...plan }: PadPlan =
     sites.length === 0
       ? { chosen: [], meetsLimits: false, lowerBound: 1, timedOut: false }
       : await reliability[0].plan(

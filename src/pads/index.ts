@@ -27,8 +27,9 @@ export async function planPads(method: PadMethodName, problem: PadProblem, given
   const result = { ...plan, lowerBound: Math.max(plan.lowerBound, proof.bound) };
   // The tree is part of the default method. The published ones keep their own plans, or they could not be compared.
   if (method === 'exchange' && problem.count === undefined && proof.plan.join() !== plan.chosen.join()) {
-    const { meetsLimits } = await confirmPlan(problem, proof.plan, search.pool);
-    if (meetsLimits) Object.assign(result, { chosen: proof.plan, meetsLimits });
+    const { meetsLimits, solutions } = await confirmPlan(problem, proof.plan, search.pool);
+    const dropVolts = solutions.map((solution) => solution.dropVolts);
+    if (meetsLimits) Object.assign(result, { chosen: proof.plan, meetsLimits, dropVolts });
   }
   if (search.prove && result.meetsLimits && result.lowerBound < proof.plan.length) {
     result.timedOut ||= pastDeadline(search);

@@ -26,6 +26,8 @@ export interface PadPlan {
   chosen: number[];
   /** Whether a solve of the whole network confirmed every limit in every case. */
   meetsLimits: boolean;
+  /** The drops of that solve in each case, if the method has them at hand. */
+  dropVolts?: Float64Array[];
   /** A count that no plan can beat. */
   lowerBound: number;
   /** Whether the time limit cut the search. */

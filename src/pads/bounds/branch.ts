@@ -13,7 +13,8 @@ import treeTask, { type TreeInput } from './pad-tree.task.ts';
 
 /** Subtrees that are searched at once. It is fixed, so that the threads do not change the result. */
 const BATCH = 8;
-/** Below this much work, workers cost more than they save. */
+/** Among so few sites the search has started no workers, and below this much work they cost more than they save. */
+const FEW_SITES = 48;
 const PARALLEL_WORK = 1e8;
 
 export interface Proof {
@@ -73,7 +74,7 @@ export async function branchAndBound(
         .slice(first, first + BATCH)
         .map((root): TreeInput => ({ ...root, goal, mostPads, work: left / 2, deadline: search.deadline }));
       const outputs =
-        work - left < PARALLEL_WORK
+        all.length <= FEW_SITES && work - left < PARALLEL_WORK
           ? await Promise.all(inputs.map(treeTask.work))
           : await search.pool.map(treeTask, inputs);
       for (const output of outputs) left -= output.work;

@@ -2,7 +2,7 @@
 // It follows no one paper. The macromodel with its watched nodes is that of Zhao, Fu, Zolotov, Sundareswaran and Panda,
 // "Optimal Placement of Power Supply Pads and Pins"; where they solve an integer program on it, this searches it.
 import { currentBound } from '../bounds/current.ts';
-import { confirmPlan } from '../confirm.ts';
+import { type Confirmation, confirmPlan } from '../confirm.ts';
 import { type PadSearch, pastDeadline } from '../method.ts';
 import { loadedIslands, type Part } from '../parts.ts';
 import { planeOf } from '../plane/coordinates.ts';
@@ -17,8 +17,11 @@ import { fitsOneModel, MOST_MOVING_PADS } from './sizes.ts';
 /** Islands that are searched at once. It bounds the memory, and does not change the result. */
 const ISLANDS_AT_ONCE = 4;
 
-/** `meetsLimits` is there if the search has already ended with `confirmPlan`. */
-async function choose(problem: PadProblem, search: PadSearch): Promise<{ pads: number[]; meetsLimits?: boolean }> {
+/** With the confirmation, if the search has already ended with `confirmPlan`. */
+async function choose(
+  problem: PadProblem,
+  search: PadSearch,
+): Promise<{ pads: number[] } | (Confirmation & { pads: number[] })> {
   const { sites, count } = problem;
   const fixed = fixedSites(problem);
   if (fixed.length === sites.length || fixed.length === count) return { pads: fixed };
@@ -41,7 +44,7 @@ export async function planByExchange(problem: PadProblem, search: PadSearch): Pr
   const chosen = new Set(fixedSites(problem));
   const started = new Set(search.start);
   const fractions = parts.map(() => 0);
-  let meetsLimits: boolean | undefined;
+  let confirmation: Confirmation | undefined;
   const queue = parts.entries();
   const drain = async (): Promise<void> => {
     for (const [index, part] of queue) {
@@ -52,12 +55,13 @@ export async function planByExchange(problem: PadProblem, search: PadSearch): Pr
       };
       const found = await choose(part.problem, { ...search, start, progress });
       for (const at of found.pads) chosen.add(part.sites[at]);
-      if (part.problem.cases === problem.cases) meetsLimits = found.meetsLimits;
+      if (part.problem.cases === problem.cases && 'solutions' in found) confirmation = found;
     }
   };
   await Promise.all(Array.from({ length: ISLANDS_AT_ONCE }, drain));
   const pads = [...chosen].sort((a, b) => a - b);
   const timedOut = pastDeadline(search);
-  meetsLimits ??= (await confirmPlan(problem, pads, search.pool)).meetsLimits;
-  return { chosen: pads, meetsLimits, lowerBound: 0, timedOut };
+  const { meetsLimits, solutions } = confirmation ?? (await confirmPlan(problem, pads, search.pool));
+  const dropVolts = solutions.map((solution) => solution.dropVolts);
+  return { chosen: pads, meetsLimits, dropVolts, lowerBound: 0, timedOut };
 }

@@ -87,10 +87,7 @@ export class Watcher {
     for (const [loadCase, state] of placement.states.entries()) {
       const volts = builder.dropVolts(state);
       const limit = placement.limit(loadCase, placement.siteCount);
-      const peak = new Int32Array(this.cellCount).fill(-1);
-      for (let node = 0; node < volts.length; node++) {
-        if (peak[cellOf[node]] < 0 || volts[node] > volts[peak[cellOf[node]]]) peak[cellOf[node]] = node;
-      }
+      const peak = peaksOf(volts, cellOf, this.cellCount);
       const seen = new Float64Array(peak.length).fill(-Infinity);
       for (const node of builder.watchedNodes) seen[cellOf[node]] = Math.max(seen[cellOf[node]], volts[node]);
       peak.forEach((node, cell) => {
@@ -108,6 +105,19 @@ export class Watcher {
     placement.followWatchedSet();
     return verdict;
   }
+}
+
+/** The worst node of each cell, or -1. */
+function peaksOf(volts: Float64Array, cellOf: Int32Array, cellCount: number): Int32Array {
+  const peak = new Int32Array(cellCount).fill(-1);
+  const peakVolts = new Float64Array(cellCount).fill(-Infinity);
+  for (let node = 0; node < volts.length; node++) {
+    const cell = cellOf[node];
+    if (volts[node] <= peakVolts[cell]) continue;
+    peak[cell] = node;
+    peakVolts[cell] = volts[node];
+  }
+  return peak;
 }
 
 /** For each node, the source that is fewest branches away; the number of sources where none can be reached. */

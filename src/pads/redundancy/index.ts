@@ -64,13 +64,12 @@ async function holdsDensities(
   branchMaxAmps: ReliableProblem['branchMaxAmps'],
   pool: Pool,
 ): Promise<boolean> {
-  const { solutions } = await confirmPlan(problem, plan.chosen, pool);
+  const drops =
+    plan.dropVolts ?? (await confirmPlan(problem, plan.chosen, pool)).solutions.map(({ dropVolts }) => dropVolts);
   return branchMaxAmps.every(
     (maxAmps, index) =>
       !maxAmps ||
-      !densityRatios(problem.cases[index].net.network, solutions[index].dropVolts, maxAmps).some(
-        (ratio) => ratio > SAFE_RATIO,
-      ),
+      !densityRatios(problem.cases[index].net.network, drops[index], maxAmps).some((ratio) => ratio > SAFE_RATIO),
   );
 }
 

@@ -67,7 +67,7 @@ function coarsen(team: Team, level: Level): Matrix | undefined {
 export function cycle(team: Team, levels: Level[], depth = 0): Totals {
   const { nodeCount, rows, ohms, amps, rough, volts, weights, starts, followers } = levels[depth];
   const coarse = levels[depth + 1];
-  team.run('smoothDown', nodeCount, rows, ohms, amps, rough);
+  team.run('smoothDown', nodeCount, rows, ohms, amps, rough, volts);
   if (coarse) {
     team.run('leftOver', nodeCount, rows, rough, volts);
     team.run('restrict', coarse.nodeCount, starts, followers, volts, coarse.amps);

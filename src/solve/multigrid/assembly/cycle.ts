@@ -52,19 +52,39 @@ function inflowFromOutside(start: usize, end: usize, x: usize, node: u32): f64 {
   return amps;
 }
 
-/** A forward sweep from x = 0, which needs the earlier neighbours alone. */
-export function smoothDown(_part: Part, first: u32, end: u32, rows: usize, ohms: usize, amps: usize, x: usize): void {
+/**
+ * A forward sweep from x = 0, which needs the earlier neighbours alone. The residual is what that leaves out: each
+ * node's share in its earlier neighbours, which by symmetry goes along the same entries while they are in the cache.
+ */
+export function smoothDown(
+  _part: Part,
+  first: u32,
+  end: u32,
+  rows: usize,
+  ohms: usize,
+  amps: usize,
+  x: usize,
+  residual: usize,
+): void {
   for (let node = first; node < end; node++) {
-    const row = rowAt(rows, node);
-    setDouble(x, node, doubleAt(ohms, node) * inflow(row.start, row.first, x, doubleAt(amps, node)));
+    const start = rowAt(rows, node).start;
+    const last = rowAt(rows, node).first;
+    const volts = doubleAt(ohms, node) * inflow(start, last, x, doubleAt(amps, node));
+    setDouble(x, node, volts);
+    setDouble(residual, node, 0);
+    for (let entry = start; entry < last; entry += ENTRY) {
+      const other = nodeOf(entry);
+      setDouble(residual, other, doubleAt(residual, other) + siemensOf(entry) * volts);
+    }
   }
 }
 
-/** The residual after `smoothDown` is what that left out. */
+/** Adds to that residual what comes from other parts. */
 export function leftOver(_part: Part, first: u32, end: u32, rows: usize, x: usize, residual: usize): void {
   for (let node = first; node < end; node++) {
     const row = rowAt(rows, node);
-    setDouble(residual, node, inflow(row.first, row.second, x, inflowFromOutside(row.second, row.end, x, node)));
+    if (row.second < row.end)
+      setDouble(residual, node, doubleAt(residual, node) + inflowFromOutside(row.second, row.end, x, node));
   }
 }
 
