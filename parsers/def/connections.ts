@@ -3,7 +3,7 @@ import type { Origin } from '../../src/model/errors.ts';
 import type { Net, SignalNets } from '../../src/model/layout.ts';
 import { NameTable } from '../../src/model/names.ts';
 import { printable } from '../lexer/lexer.ts';
-import { CLOSE, OPEN, PLUS, SEMICOLON } from '../lexer/scanner.ts';
+import { CLOSE, OPEN, PLUS, SEMICOLON, STAR } from '../lexer/scanner.ts';
 import type { ComponentsReader } from './components.ts';
 import { bytesOf, SPACE } from './cursor.ts';
 import type { DefReader, SpanBuilder } from './reader.ts';
@@ -38,7 +38,7 @@ export class ConnectionsReader {
     while (reader.symbol === OPEN) {
       const start = reader.offset;
       reader.next();
-      const everyComponent = reader.keyword() === '*';
+      const everyComponent = reader.end - reader.start === 1 && reader.bytes[reader.start] === STAR;
       const component = this.findComponent();
       const name = component < 0 ? reader.text() : '';
       reader.skip();

@@ -1,4 +1,5 @@
 // Whether the metal at one end of a via may join shapes that would otherwise be apart.
+import type { IntList } from '../model/arrays.ts';
 import { type Rect, type Shape, touches } from '../model/geometry.ts';
 import { grownRect } from '../model/shapes.ts';
 import { Frame } from './frame.ts';
@@ -27,12 +28,12 @@ export class Landing {
   }
 
   /** `neighbours` are the vias at other places that may touch this one. */
-  mayBridge(vias: ViaList, via: number, neighbours: number[]): boolean {
+  mayBridge(vias: ViaList, via: number, neighbours: IntList): boolean {
     if (!this.isRectangle) return true;
     if (neighbours.length === 0 && this.metal.length === 0) return false;
     const x = vias.x.data[via];
     const y = vias.y.data[via];
-    if (neighbours.length === 0 && this.upright && this.isOnLoneWire(this.upright, x, y)) return false;
+    if (this.upright && this.isOnOneWire(this.upright, x, y, neighbours.length === 0)) return false;
     const rect = moved(this.shape, x, y);
     let bridges = false;
     for (const { frame, rects } of this.metal) {
@@ -46,15 +47,20 @@ export class Landing {
         bridges ||= !contains(shape, pointRect(x, y));
       }
     }
-    return bridges || neighbours.some((other) => this.isTouched(rect, vias, other));
+    return bridges || neighbours.view().some((other) => this.isTouched(rect, vias, other));
   }
 
-  private isOnLoneWire(wires: Rects, x: number, y: number): boolean {
+  /** Whether it lies within a wire, or reaches past one that has nothing near it. */
+  private isOnOneWire(wires: Rects, x: number, y: number, mayReachPast: boolean): boolean {
     const wire = wires.holder(x, y);
     if (wire < 0) return false;
+    const { data } = wires;
+    const { x0, y0, x1, y1 } = this.shape;
+    const at = 4 * wire;
+    if (data[at] <= x + x0 && data[at + 1] <= y + y0 && data[at + 2] >= x + x1 && data[at + 3] >= y + y1) return true;
+    if (!mayReachPast) return false;
     let isAlone = this.isAlone.get(wire);
     if (isAlone === undefined) {
-      const { x0, y0, x1, y1 } = this.shape;
       isAlone = wires.touching(grownRect(wires.get(wire), Math.max(-x0, -y0, x1, y1))).length === 1;
       this.isAlone.set(wire, isAlone);
     }

@@ -1,11 +1,11 @@
 // Vias grouped by place. A grid has millions of landings and nearly all are lone points of a stack or lie within a wire,
 // so only the few that bridge other metal go through the union.
-import { type Groups, groupByKey } from '../model/arrays.ts';
+import { type Groups, groupByKey, IntList } from '../model/arrays.ts';
 import { aboutOrigin, area, boundsOf, transformShape } from '../model/geometry.ts';
-import { crowded } from './crowding.ts';
 import { Landing } from './landing.ts';
 import type { Metal } from './metal.ts';
 import { intersection, moved, Rects } from './rects.ts';
+import { touchingPairs } from './touching-pairs.ts';
 import type { ViaList } from './via-list.ts';
 
 export interface Stacks extends Groups {
@@ -23,21 +23,17 @@ export function stackVias(metal: Metal, countRepeats: boolean): Stacks {
   const vias = metal.vias;
   const { start, items } = byPlace(vias);
   const stackCount = start.length - 1;
-  const near = crowdedBoxes(vias, { start, items });
+  const near = touchingPairs(boxesOf(vias, { start, items }));
   const landingsOf = vias.kinds.map(({ landings }) => landings.map((shapes) => new Landing(shapes, metal)));
   const share = new Float32Array(vias.count);
   const kind = vias.kind.data;
   let repeats = 0;
   const bridges: [via: number, side: number][] = [];
-  const none: number[] = [];
-  for (let stack = 0, box = 0; stack < stackCount; stack++) {
-    let neighbours = none;
-    if (box < near.count && near.tag(box) === stack) {
-      neighbours = [];
-      for (const found of near.touching(near.get(box++))) {
-        const other = near.tag(found);
-        if (other !== stack) for (let at = start[other]; at < start[other + 1]; at++) neighbours.push(items[at]);
-      }
+  const neighbours = new IntList();
+  for (let stack = 0; stack < stackCount; stack++) {
+    neighbours.length = 0;
+    for (let pair = near.start[stack]; pair < near.start[stack + 1]; pair++) {
+      for (let at = start[near.items[pair]]; at < start[near.items[pair] + 1]; at++) neighbours.push(items[at]);
     }
     for (let at = start[stack]; at < start[stack + 1]; at++) {
       const via = items[at];
@@ -50,7 +46,7 @@ export function stackVias(metal: Metal, countRepeats: boolean): Stacks {
         if (!(isTwin && countRepeats)) part -= repeated(vias, via, items[other]);
       }
       if (isRepeat) repeats++;
-      for (let other = 0; other < neighbours.length; other++) part -= repeated(vias, via, neighbours[other]);
+      for (let other = 0; other < neighbours.length; other++) part -= repeated(vias, via, neighbours.data[other]);
       share[via] = Math.max(0, part);
       for (let side = 0; side < 2; side++) {
         if (landingsOf[kind[via]][side].mayBridge(vias, via, neighbours)) bridges.push([via, side]);
@@ -64,8 +60,8 @@ export function stackVias(metal: Metal, countRepeats: boolean): Stacks {
   return { start, items, share, repeats };
 }
 
-/** The bounds of the stacks that may touch another, in their order and tagged by stack. */
-function crowdedBoxes(vias: ViaList, { start, items }: Groups): Rects {
+/** The bounds of each stack's landings. */
+function boxesOf(vias: ViaList, { start, items }: Groups): Rects {
   const reach = new Rects();
   for (const { landings } of vias.kinds) reach.addRect(boundsOf(landings.flat()), 0);
   const { data } = reach;
@@ -87,10 +83,7 @@ function crowdedBoxes(vias: ViaList, { start, items }: Groups): Rects {
     const y = vias.y.data[items[start[stack]]];
     boxes.add(x + x0, y + y0, x + x1, y + y1, stack);
   }
-  const near = new Rects();
-  const marks = crowded(boxes);
-  for (let stack = 0; stack < marks.length; stack++) if (marks[stack]) near.addRect(boxes.get(stack), stack);
-  return near;
+  return boxes;
 }
 
 /** Open addressing on the coordinates. */
@@ -112,7 +105,8 @@ function byPlace(vias: ViaList): Groups {
 
 /** The part of the cuts of `via` that `other` already provides; the one with more cuts goes first. */
 function repeated(vias: ViaList, via: number, other: number): number {
-  const [mine, theirs] = [vias.kinds[vias.kind.data[via]], vias.kinds[vias.kind.data[other]]];
+  const mine = vias.kinds[vias.kind.data[via]];
+  const theirs = vias.kinds[vias.kind.data[other]];
   if (mine.cutLayer !== theirs.cutLayer || (theirs.cutCount - mine.cutCount || via - other) <= 0) return 0;
   const [dx, dy] = [vias.x.data[other] - vias.x.data[via], vias.y.data[other] - vias.y.data[via]];
   const common = intersection(mine.cutBounds, moved(theirs.cutBounds, dx, dy));

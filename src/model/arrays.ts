@@ -68,18 +68,25 @@ export interface Groups {
   items: Int32Array;
 }
 
-/** A counting sort of the indices of `keys`. Items with a negative key are left out. */
-export function groupByKey(keys: ArrayLike<number>, keyCount: number): Groups {
-  const start = new Int32Array(keyCount + 1);
-  for (let i = 0; i < keys.length; i++) if (keys[i] >= 0) start[keys[i] + 1]++;
-  for (let key = 0; key < keyCount; key++) start[key + 1] += start[key];
-  const next = start.slice(0, keyCount);
-  const items = new Int32Array(start[keyCount]);
-  for (let i = 0; i < keys.length; i++) if (keys[i] >= 0) items[next[keys[i]]++] = i;
-  return { start, items };
+// V8 compiles a loop for the kinds of array that it has met. With two kinds it takes four times as long, and with five
+// twenty, so loops that run over whole networks get one kind alone.
+
+export const asDoubles = (values: ArrayLike<number>): Float64Array =>
+  values instanceof Float64Array ? values : new Float64Array(values);
+
+/** A counting sort of the indices of `given`. Items with a negative key are left out. */
+export function groupByKey(given: ArrayLike<number>, keyCount: number): Groups {
+  const keys = given instanceof Int32Array ? given : new Int32Array(given);
+  const start = new Int32Array(keyCount + 2);
+  for (let i = 0; i < keys.length; i++) if (keys[i] >= 0) start[keys[i] + 2]++;
+  for (let key = 2; key < start.length; key++) start[key] += start[key - 1];
+  const items = new Int32Array(start[keyCount + 1]);
+  for (let i = 0; i < keys.length; i++) if (keys[i] >= 0) items[start[keys[i] + 1]++] = i;
+  return { start: start.subarray(0, keyCount + 1), items };
 }
 
-export function sum(values: ArrayLike<number>): number {
+export function sum(given: ArrayLike<number>): number {
+  const values = asDoubles(given);
   let total = 0;
   for (let i = 0; i < values.length; i++) total += values[i];
   return total;
@@ -92,7 +99,8 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
 }
 
 /** The index of the first largest value, NaN aside; -1 if there is none. */
-export function argMax(values: ArrayLike<number>): number {
+export function argMax(given: ArrayLike<number>): number {
+  const values = asDoubles(given);
   let best = -1;
   let largest = Number.NEGATIVE_INFINITY;
   for (let i = 0; i < values.length; i++) {

@@ -24,7 +24,7 @@ export function layerViews(field: PlacedField, frameUm: Rect, worstVolts: number
   const { places, network } = field.net;
   const { from, to } = network;
   const { layer } = places;
-  const wireLayer = new Int16Array(from.length);
+  const wireLayer = new Int32Array(from.length);
   for (let b = 0; b < from.length; b++) wireLayer[b] = layer[from[b]] === layer[to[b]] ? layer[from[b]] : -1;
   const { start, items } = groupByKey(wireLayer, places.layerNames.length);
   return places.layerNames

@@ -34,7 +34,7 @@ export class Raster {
   }
 
   /** The drop changes evenly along a wire. */
-  wire({ xUm, yUm }: NodePlaces, from: number, to: number, dropVolts: ArrayLike<number>): void {
+  wire({ xUm, yUm }: NodePlaces, from: number, to: number, dropVolts: Float64Array): void {
     this.point(xUm[from], yUm[from], dropVolts[from]);
     this.point(xUm[to], yUm[to], dropVolts[to]);
     const dx = xUm[to] - xUm[from];

@@ -33,6 +33,7 @@ export function csvCell(text: string): string {
 
 /** One Tcl word with exactly this value, in which nothing is substituted. It is safe inside braces too. */
 export function tclWord(text: string): string {
+  if (/^[\w./-]+$/.test(text)) return text;
   if (text === '') return '{}';
   return text
     .replace(/[\\[\]{}$"; #]/g, '\\$&')

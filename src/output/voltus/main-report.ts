@@ -1,5 +1,5 @@
 // A net's summary in the layout of Voltus's <net>.main.rpt, with more digits.
-import { sum } from '../../model/arrays.ts';
+import { asDoubles, sum } from '../../model/arrays.ts';
 import { nodeVolts } from '../../model/network.ts';
 import type { DesignResult, NetResult } from '../../model/result.ts';
 import { ESTIMATE_REMARK } from '../text/estimate.ts';
@@ -15,13 +15,14 @@ const setting = (volts: number): string => volts.toFixed(9).replace(/0{1,6}$/, '
 
 /** As in Voltus, the "IR drop" figures are node voltages, and a power net's currents are negative. */
 export function mainReport(design: DesignResult, result: NetResult): string {
-  const { net, dropVolts, padAmps, densityRatio, maxDropVolts } = result;
+  const { net, dropVolts, padAmps, maxDropVolts } = result;
+  const densityRatio = asDoubles(result.densityRatio ?? []);
   const isPower = net.kind === 'power';
   const volts = (value: number): string =>
     isPower || value === 0 ? `${value.toFixed(9)}V` : `${(value * 1e3).toFixed(6)}mV`;
   const amps = (value: number): string => (Number.isNaN(value) ? 'NA' : `${value.toFixed(12).replace(/\.?0+$/, '')}A`);
   const ratio = (value: number): string => (Number.isNaN(value) ? 'NA' : trimmed(value, 6));
-  const triple = (values: ArrayLike<number>, convert = (value: number): number => value): number[] => {
+  const triple = (values: Float64Array, convert = (value: number): number => value): number[] => {
     const { least, mean, most } = spread(values);
     return [least, mean, most].map(convert).sort((a, b) => a - b);
   };
@@ -48,10 +49,8 @@ export function mainReport(design: DesignResult, result: NetResult): string {
       `Minimum, Average, Maximum Vsrc Current: ${triple(padAmps, signed).map(amps).join(', ')}`,
     ]),
     ...section('CURRENT DENSITY ANALYSIS', [
-      `Minimum, Average, Maximum J/Jmax: ${triple(densityRatio ?? [])
-        .map(ratio)
-        .join(', ')}`,
-      `Number of Violations: ${countAbove(densityRatio ?? [], 1)}`,
+      `Minimum, Average, Maximum J/Jmax: ${triple(densityRatio).map(ratio).join(', ')}`,
+      `Number of Violations: ${countAbove(densityRatio, 1)}`,
     ]),
   ];
   return `${lines.join('\n')}\n`;

@@ -4,6 +4,7 @@
 // bin is stretched to run from the middle of one node to that of the next. What this loses, the crowding of current at a
 // pad and the drop along the finest wires, comes back as a resistance at each site and an offset at each node, both
 // measured so that the stand-in repeats the last real solve.
+import { asDoubles } from '../../model/arrays.ts';
 import { DisjointSets } from '../../model/disjoint-sets.ts';
 import type { Network, PowerNet } from '../../model/network.ts';
 import { IterativeSolver } from '../../solve/iterative.ts';
@@ -37,20 +38,22 @@ export class CoarseView {
     const { network } = cases[0].net;
     const [width, height] = [die.x1 - die.x0, die.y1 - die.y0];
     const pitch = Math.max(Math.sqrt((width * height) / binCount), (width + height) / binCount) || 1;
-    const column = (node: number): number => Math.round((nodes.x[node] - die.x0) / pitch);
-    const row = (node: number): number => Math.round((nodes.y[node] - die.y0) / pitch);
+    const columns = Math.round(width / pitch) + 3;
+    const bin = new Int32Array(network.nodeCount);
+    for (let node = 0; node < bin.length; node++)
+      bin[node] = columns * Math.round((nodes.y[node] - die.y0) / pitch) + Math.round((nodes.x[node] - die.x0) / pitch);
     const sets = new DisjointSets(network.nodeCount);
     for (let branch = 0; branch < network.from.length; branch++) {
-      const a = network.from[branch];
-      const b = network.to[branch];
-      if (column(a) === column(b) && row(a) === row(b)) sets.join(a, b);
+      if (bin[network.from[branch]] === bin[network.to[branch]]) sets.join(network.from[branch], network.to[branch]);
     }
     const { label, count } = sets.labels();
     this.problem = problem;
     this.label = label;
     this.sizes = new Float64Array(count);
     for (let node = 0; node < label.length; node++) this.sizes[label[node]]++;
-    const [x, y] = [nodes.x, nodes.y].map((values) => this.totals(values).map((total, at) => total / this.sizes[at]));
+    const [x, y] = [nodes.x, nodes.y].map((values) =>
+      this.totals(asDoubles(values)).map((total, at) => total / this.sizes[at]),
+    );
 
     const stretched = ({ from, to, siemens }: Network): Network => {
       const joined = new Map<number, number>();
@@ -147,7 +150,7 @@ export class CoarseView {
     return volts.map((value, node) => value + gap[islands.label[node]] / size[islands.label[node]]);
   }
 
-  private totals(values: ArrayLike<number>): Float64Array {
+  private totals(values: Float64Array): Float64Array {
     const { label } = this;
     const totals = new Float64Array(this.sizes.length);
     for (let node = 0; node < label.length; node++) totals[label[node]] += values[node];

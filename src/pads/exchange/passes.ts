@@ -15,6 +15,8 @@ import { WorkingSets } from './working-sets.ts';
 
 /** How far each pass looks for sites, in distances between pads. */
 const REACHES = [0.7, 0.4, 0.25, 0.12];
+/** The stand-in is true only near the last solve, so a pass that looks far gains little on it. */
+const COARSE_REACHES = [0.45, 0.25, 0.12];
 const BINS_PER_PAD = 300;
 const MOST_REPAIRS = 40;
 /** The share of the usual work that goes to moving pads, since making the macromodels takes the rest. */
@@ -36,9 +38,9 @@ export async function searchInPasses(
     latest = outcome;
     if (beats(outcome, best, problem.count)) best = outcome;
   };
-  for (const [index, reach] of REACHES.entries()) {
+  for (const [index, reach] of passes.reaches.entries()) {
     if (pastDeadline(search)) break;
-    record(await passes.run(latest, reach, index / REACHES.length, 1 / REACHES.length, 0));
+    record(await passes.run(latest, reach, index / passes.reaches.length, 1 / REACHES.length, 0));
   }
   // What the working sets or the stand-in missed is mended by adding pads, with ever more caution.
   const { count } = problem;
@@ -68,6 +70,7 @@ function beats(a: Outcome, b: Outcome, count: number | undefined): boolean {
 }
 
 class Passes {
+  readonly reaches: number[];
   private readonly problem: PadProblem;
   private readonly search: PadSearch;
   private readonly random: Random;
@@ -79,6 +82,7 @@ class Passes {
     const bins = Math.min(2e5, Math.max(3e4, BINS_PER_PAD * padCount));
     const solves = REACHES.length * Math.min(problem.sites.length, Math.max(1000, 10 * padCount));
     const isExact = nodeCount < 2 * bins || affordsSolves(problem, solves);
+    this.reaches = isExact ? REACHES : COARSE_REACHES;
     this.problem = problem;
     this.search = search;
     this.random = seededRandom(search.seed);

@@ -1,5 +1,6 @@
 // A set of pads on a macromodel: K x = v0 with K = Z + R on the active ports. K⁻¹ is kept, and a pad comes or goes by a
 // rank-one update of it.
+import { asDoubles } from '../../model/arrays.ts';
 import type { Macromodel } from './model.ts';
 
 /** What rebuilds a state in another thread without inverting again. */
@@ -102,7 +103,7 @@ export class PadState {
   flows(): Float64Array {
     if (this.knownFlows) return this.knownFlows;
     const { portVolts, siteCount, siteOhms } = this.model;
-    const open = Float64Array.from(this.ports, (port) => portVolts[port]);
+    const open = this.atPorts(portVolts, 0);
     if (!this.checksDrift) {
       this.knownFlows = this.solve(open);
       return this.knownFlows;
@@ -160,7 +161,7 @@ export class PadState {
    */
   seenFrom(site: number): { shares: Float64Array; ohms: number } {
     const { portOhms, portCount, siteOhms } = this.model;
-    const column = Float64Array.from(this.ports, (port) => portOhms[site * portCount + port]);
+    const column = this.atPorts(portOhms, site * portCount);
     const shares = this.solve(column);
     let ohms = portOhms[site * portCount + site];
     for (let slot = 0; slot < shares.length; slot++) ohms -= shares[slot] * column[slot];
@@ -177,6 +178,13 @@ export class PadState {
   /** One row of K⁻¹, as a view. */
   line(slot: number): Float64Array {
     return this.inverse.subarray(slot * this.stride, slot * this.stride + this.ports.length);
+  }
+
+  private atPorts(values: Float64Array, offset: number): Float64Array {
+    const { ports } = this;
+    const bySlot = new Float64Array(ports.length);
+    for (let slot = 0; slot < ports.length; slot++) bySlot[slot] = values[offset + ports[slot]];
+    return bySlot;
   }
 
   private enter(site: number): number {
@@ -300,9 +308,10 @@ export function subtractColumns(
   into: Float64Array,
   matrix: Float64Array,
   stride: number,
-  columns: ArrayLike<number>,
-  weights: ArrayLike<number>,
+  columns: readonly number[],
+  given: ArrayLike<number>,
 ): Float64Array {
+  const weights = asDoubles(given);
   let k = 0;
   for (; k + 4 <= columns.length; k += 4) {
     const a = columns[k] * stride;
