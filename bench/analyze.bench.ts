@@ -1,7 +1,17 @@
 // `analyze` as a whole process, from bytes to reports, beside what Node and the disk alone cost.
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { reference, runPdnplan, runProcess, type Suite, table, workFolder } from './harness.ts';
+import {
+  emptyFolder,
+  fastest,
+  type ProcessRun,
+  reference,
+  runPdnplan,
+  runProcess,
+  type Suite,
+  table,
+  workFolder,
+} from './harness.ts';
 
 const STAGES = ['read', 'extract', 'solve', 'write'];
 /** Reads a file to its end and does nothing else. */
@@ -29,12 +39,11 @@ export default {
       'Node reading the DEF',
     ]);
     const time = (name: string, def: string, args: (string | number)[], repeats: number): void => {
-      const fastest = <T extends { seconds: number }>(work: () => T): T =>
-        Array.from({ length: repeats }, work).reduce((a, b) => (b.seconds < a.seconds ? b : a));
-      const run = fastest(() =>
-        runPdnplan(['analyze', '--def', def, ...args, '--json', '--out', workFolder('analyze-out')]),
+      const repeated = (work: () => ProcessRun): ProcessRun => fastest(Array.from({ length: repeats }, work));
+      const run = repeated(() =>
+        runPdnplan(['analyze', '--def', def, ...args, '--json', '--out', emptyFolder('analyze-out')]),
       );
-      const floor = fastest(() => runProcess(process.execPath, ['-e', READ_ONLY, def]));
+      const floor = repeated(() => runProcess(process.execPath, ['-e', READ_ONLY, def]));
       const { nets, seconds } = JSON.parse(run.stdout);
       const nodes = Object.values<{ nodes: number }>(nets).reduce((total, net) => total + net.nodes, 0);
       row(
@@ -53,12 +62,12 @@ export default {
         'gcd, VDD',
         reference('gcd/gcd.def'),
         ['--lef', reference('tech/nangate45.lef'), '--net', 'VDD', ...loads],
-        5,
+        10,
       );
     }
     for (const cells of words.length > 0 ? words.map(Number) : [1e6]) {
       const { def, args } = generated(cells);
-      time(`${cells / 1e6}M cells, VDD and VSS`, def, args, cells > 2e6 ? 1 : 2);
+      time(`${cells / 1e6}M cells, VDD and VSS`, def, args, cells > 2e6 ? 1 : 3);
     }
   },
 } satisfies Suite;

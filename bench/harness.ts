@@ -1,6 +1,6 @@
 // What the suites share: clocks, whole-process runs and Markdown tables.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 
 /** The default export of `bench/NAME.bench.ts`. `words` follow its name on the command line. */
@@ -33,6 +33,14 @@ export function workFolder(name: string): string {
   mkdirSync(folder, { recursive: true });
   return folder;
 }
+
+/** For outputs. Replacing a file makes the file system flush the new one, which is no part of the work. */
+export function emptyFolder(name: string): string {
+  rmSync(workFolder(name), { recursive: true });
+  return workFolder(name);
+}
+
+export const fastest = <T extends Timing>(runs: T[]): T => runs.reduce((a, b) => (b.seconds < a.seconds ? b : a));
 
 /** The fastest of `repeats` calls. */
 export async function measure<T>(work: () => T | Promise<T>, repeats = 1): Promise<Timing & { value: T }> {

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { type GenerateOptions, generate } from '../flows/generate.ts';
 import type { PlanSummary } from '../flows/plan.ts';
 import { PAD_METHODS } from '../src/pads/method.ts';
-import { reference, runPdnplan, type Suite, table, workFolder } from './harness.ts';
+import { emptyFolder, reference, runPdnplan, type Suite, table, workFolder } from './harness.ts';
 
 type Arguments = (string | number)[];
 
@@ -80,7 +80,7 @@ export default {
         const limit = method === 'exchange' ? [] : ['--time-limit', timeLimit];
         const proof = words.includes('prove') ? ['--prove'] : [];
         const threads = words.includes('alone') ? ['--threads', 1] : [];
-        const outputs = ['--out', workFolder(`plan-${name}-${method}`), '--json'];
+        const outputs = ['--out', emptyFolder('plan-out'), '--json'];
         const run = runPdnplan([
           'plan',
           ...inputs,

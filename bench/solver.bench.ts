@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { measure, reference, runPdnplan, runProcess, type Suite, table, workFolder } from './harness.ts';
+import { emptyFolder, fastest, reference, runPdnplan, runProcess, type Suite, table, workFolder } from './harness.ts';
 import { bandwidth } from './solver/bandwidth.ts';
 import { CASES, casePath } from './solver/cases.ts';
 import { CHILD, pdnplan, runChild } from './solver/own.ts';
@@ -55,13 +55,15 @@ async function ngspice(): Promise<void> {
   const folder = workFolder('solver/ngspice');
   const [netlist, raw] = [join(folder, 'ibmpg1.spice'), join(folder, 'ibmpg1.raw')];
   writeFileSync(netlist, gunzipSync(readFileSync(reference('ibm/ibmpg1.spice.gz'))));
-  const peer = await measure(() =>
-    runProcess('ngspice', ['-b', '-r', raw, netlist], { env: { SPICE_ASCIIRAWFILE: '1' } }),
-  );
-  const own = await measure(
-    () => runPdnplan(['analyze', '--spice', netlist, '--write-nodes', '--out', join(folder, 'out')]),
-    3,
-  );
+  // They take turns, so that a slow spell of the machine falls on both.
+  const rounds = Array.from({ length: 5 }, () => {
+    const peer = runProcess('ngspice', ['-b', '-r', raw, netlist], { env: { SPICE_ASCIIRAWFILE: '1' } });
+    return [
+      peer,
+      runPdnplan(['analyze', '--spice', netlist, '--write-nodes', '--out', emptyFolder('solver/ngspice/out')]),
+    ];
+  });
+  const [peer, own] = [0, 1].map((side) => fastest(rounds.map((round) => round[side])));
 
   const [names, values] = readFileSync(raw, 'utf8')
     .split(/^Variables:\n/m)[1]

@@ -38,9 +38,9 @@ export class NameTable implements NameList {
     return this.pool.toString('utf8', this.bounds[index], this.bounds[index + 1]);
   }
 
-  /** A name's bytes, for writers that need no string. */
-  bytesOf(index: number): Uint8Array {
-    return this.pool.subarray(this.bounds[index], this.bounds[index + 1]);
+  /** All the names, for what needs no strings: name i runs from `bounds[i]` up to `bounds[i + 1]`. */
+  contents(): { bytes: Buffer; bounds: Uint32Array } {
+    return { bytes: this.pool.subarray(0, this.bounds[this.count]), bounds: this.bounds.subarray(0, this.count + 1) };
   }
 
   find(name: string): number {

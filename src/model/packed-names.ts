@@ -34,6 +34,16 @@ export class PackedNames {
     this.offsets.push(size);
   }
 
+  /** Copies those names of a table that come after as many as there are here. */
+  catchUpWith(table: NameTable): void {
+    const { bytes, bounds } = table.contents();
+    const first = this.count;
+    const size = this.makeRoom(bytes.length - bounds[first]);
+    this.bytes.set(bytes.subarray(bounds[first]), size);
+    this.offsets.reserve(table.count - first);
+    for (let i = first + 1; i < bounds.length; i++) this.offsets.push(bounds[i]);
+  }
+
   /** Returns the bytes in use. Four spare ones let a reader copy whole words past the last name. */
   private makeRoom(length: number): number {
     const size = this.offsets.data[this.count];
@@ -58,11 +68,7 @@ const packedLists = new WeakMap<NameList, PackedNames>();
 export function packedList(names: NameList): PackedNames {
   const packed = packedLists.get(names) ?? new PackedNames();
   packedLists.set(names, packed);
-  for (let i = packed.count; i < names.count; i++) {
-    if (names instanceof NameTable) {
-      const bytes = names.bytesOf(i);
-      packed.pushBytes(bytes, 0, bytes.length);
-    } else packed.push(names.get(i));
-  }
+  if (names instanceof NameTable) packed.catchUpWith(names);
+  else for (let i = packed.count; i < names.count; i++) packed.push(names.get(i));
   return packed;
 }

@@ -1,5 +1,7 @@
 // What an analysis found: the one input of every report.
+
 import type { Layout } from './layout.ts';
+import type { NameList } from './names.ts';
 import type { PowerNet } from './network.ts';
 import type { Site } from './sites.ts';
 import type { Technology } from './technology.ts';
@@ -32,7 +34,7 @@ export interface NetResult {
   /** Missing for a netlist. */
   instances?: NetInstances;
   /** For a netlist: every name of the net, and its node; names that a short joins share one. */
-  aliases?: { name(index: number): string; node: Int32Array };
+  aliases?: { names: NameList; name: Int32Array; node: Int32Array };
   /** From `plan`: the candidates that got no pad. */
   unusedSites?: Site[];
   /** From `plan` and `grid`: the net as the input had it, if it had sources. */

@@ -41,7 +41,8 @@ export function supplyNetlist(circuit: Circuit, request: NetlistRequest): Suppli
   for (let node = 0; node < nodes.count; node++) nodeOf[node] = nodeOf[leader[node]];
 
   const branches = indicesWhere(resistors.count, (i) => {
-    const [a, b] = [nodeOf[resistors.from[i]], nodeOf[resistors.to[i]]];
+    const a = nodeOf[resistors.from[i]];
+    const b = nodeOf[resistors.to[i]];
     return a >= 0 && b >= 0 && a !== b;
   });
   const network = {
@@ -53,7 +54,8 @@ export function supplyNetlist(circuit: Circuit, request: NetlistRequest): Suppli
   const loadAmps = new Float64Array(leaders.length);
   const sign = kind === 'power' ? request.loadScale : -request.loadScale;
   for (let i = 0; i < currentSources.count; i++) {
-    const [a, b] = [nodeOf[currentSources.from[i]], nodeOf[currentSources.to[i]]];
+    const a = nodeOf[currentSources.from[i]];
+    const b = nodeOf[currentSources.to[i]];
     if (a >= 0) loadAmps[a] += sign * currentSources.value[i];
     if (b >= 0) loadAmps[b] -= sign * currentSources.value[i];
   }
@@ -93,7 +95,7 @@ export function supplyNetlist(circuit: Circuit, request: NetlistRequest): Suppli
     net,
     feeds: feeds.map((feed) => ({ ...feed, node: renumber(feed.node) })),
     connectivity: connectivityOf(circuit, whole, nodeOf, islands, fed, request.loadScale),
-    aliases: { name: (index) => nodes.get(named[index]), node: picked(nodeOf, named).map(renumber) },
+    aliases: { names: nodes, name: named, node: picked(nodeOf, named).map(renumber) },
   };
 }
 
@@ -110,7 +112,8 @@ function connectivityOf(
   const cutOff: CutOff[] = [];
   let connected = 0;
   for (let i = 0; i < currentSources.count; i++) {
-    const [a, b] = [nodeOf[currentSources.from[i]], nodeOf[currentSources.to[i]]];
+    const a = nodeOf[currentSources.from[i]];
+    const b = nodeOf[currentSources.to[i]];
     const node = a >= 0 && (b < 0 || !fed[a]) ? a : b;
     if (node < 0) continue;
     if (fed[node]) connected++;

@@ -58,12 +58,15 @@ export function dropMapPng(field: PlacedField, raster: Raster): Buffer {
 function paintRaster(canvas: Canvas, { width, height, volts }: Raster, zoom: number, topVolts: number): void {
   for (let y = 0; y < height; y++) {
     const row = canvas.row(MARGIN + y * zoom);
-    for (let x = 0; x < width; x++) {
-      const drop = volts[y * width + x];
-      const colour = drop === EMPTY ? DIE : shadeOf(drop / topVolts);
-      for (let copy = 0; copy < zoom; copy++) row[MARGIN + x * zoom + copy] = colour;
-    }
+    paintRow(row, volts.subarray(y * width, (y + 1) * width), zoom, topVolts);
     for (let copy = 1; copy < zoom; copy++) canvas.row(MARGIN + y * zoom + copy).set(row);
+  }
+}
+
+function paintRow(row: Uint8Array, volts: Float32Array, zoom: number, topVolts: number): void {
+  for (let x = 0, at = MARGIN; x < volts.length; x++) {
+    const colour = volts[x] === EMPTY ? DIE : shadeOf(volts[x] / topVolts);
+    for (const end = at + zoom; at < end; at++) row[at] = colour;
   }
 }
 

@@ -1,5 +1,5 @@
 import type { NameList } from '../../model/names.ts';
-import { packedList } from '../../model/packed-names.ts';
+import { PackedNames, packedList } from '../../model/packed-names.ts';
 
 /** A design's names, ready to be copied into millions of rows. */
 export interface NameColumn {
@@ -23,7 +23,7 @@ export function nameColumn(names: NameList): NameColumn {
   const {
     bytes,
     offsets: { data: offsets },
-  } = packedList(names);
+  } = names instanceof PackedNames ? names : packedList(names);
   const isPlain = new Uint8Array(names.count);
   for (let i = 0; i < isPlain.length; i++) {
     const end = offsets[i + 1];
