@@ -32,8 +32,9 @@ export default defineTask('milp-partition', async (input: PartitionInput): Promi
   const { goal, ports, activeCount, optionalObserved, effort } = input;
   const { guess } = ports;
   if (activeCount === 0) return guess;
-  const forms = goal.models.map((model, loadCase) => {
-    const form = portForm(model, ports, goal.maxDropVolts[loadCase], goal.maxAmps);
+  const forms = goal.models.flatMap((model, loadCase) => {
+    const form = portForm(model, ports, goal.maxDropVolts[loadCase], goal.maxAmps, input);
+    if (!form) return [];
     const observations = form.observations.filter(
       ({ offset, weights, observed = -1 }) =>
         offset <= 1 && (observed >= optionalObserved || sum(weights.subarray(0, activeCount)) > LEAST_SWAY),

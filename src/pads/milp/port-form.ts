@@ -5,6 +5,7 @@ import { sum } from '../../model/arrays.ts';
 import { ohmsBetween } from '../exchange/placement.ts';
 import type { Macromodel } from '../macromodel/model.ts';
 import { PadState, subtractColumns } from '../macromodel/state.ts';
+import { type PadSearch, pastDeadline } from '../method.ts';
 
 /** A figure over its limit: `offset + weights · u`, with u over the limit on the drop. */
 export interface Observation {
@@ -120,25 +121,33 @@ function spreadingOhms(model: Macromodel, sites: readonly number[], bumps: numbe
   );
 }
 
+/** It takes the cube of the ports, so it looks at the clock, and is undefined if the time runs out. */
 export function portForm(
   model: Macromodel,
   { open, fixedPads, observed, guess }: Ports,
   maxDropVolts: number,
   maxAmps: Float64Array,
-): PortForm {
+  search: Pick<PadSearch, 'deadline'>,
+): PortForm | undefined {
   const totalAmps = sum(model.portVolts.subarray(model.siteCount).map(Math.abs)) || 1;
   const groups = [...open, ...fixedPads.map((site) => [site])];
   const coarse = lumped(model, groups, observed, (TWIN_SHARE * maxDropVolts) / totalAmps);
   // With a pad at every port, K⁻¹ holds Y, and the flows are S.
-  const state = new PadState(coarse, groups.keys());
+  const state = new PadState(coarse);
+  for (const group of groups.keys()) {
+    if (pastDeadline(search)) return undefined;
+    state.add(group);
+  }
   const flows = state.flows();
   const slots = groups.map((_, group) => state.slotOf(group));
   const lines = open.map((_, port) => state.line(slots[port]));
   const admittance = lines.map((line) => Float64Array.from(open, (_, other) => line[slots[other]] * maxDropVolts));
 
-  const lowered = lines.map((line) =>
-    subtractColumns(new Float64Array(observed.length), coarse.watchedOhms, coarse.watchedStride, state.ports, line),
-  );
+  const lowered = lines.map(() => new Float64Array(observed.length));
+  for (const [port, line] of lines.entries()) {
+    if (pastDeadline(search)) return undefined;
+    subtractColumns(lowered[port], coarse.watchedOhms, coarse.watchedStride, state.ports, line);
+  }
   const observations = Array.from(
     state.watchedVolts(),
     (volts, at): Observation => ({

@@ -54,7 +54,10 @@ export async function solveWhole(problem: PadProblem, search: PadSearch): Promis
   while (!optimal && rounds++ < MOST_ROUNDS && !pastDeadline(search)) {
     search.progress?.('plan');
     const ports = { open: open.map((site) => [site]), fixedPads, observed: builder.watchedNodes.map((_, at) => [at]) };
-    const forms = goal.models.map((model, at) => portForm(model, ports, scale * cases[at].maxDropVolts, goal.maxAmps));
+    const forms = goal.models.flatMap(
+      (model, at) => portForm(model, ports, scale * cases[at].maxDropVolts, goal.maxAmps, search) ?? [],
+    );
+    if (pastDeadline(search)) break;
     const program = new BumpProgram({
       ports,
       forms,

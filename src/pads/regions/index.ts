@@ -104,8 +104,8 @@ class RegionPlanner {
     return drop.ratio <= 1 && current?.ratio > drop.ratio ? current : drop;
   }
 
-  /** One round. False if no group can take another pad. */
-  grow({ loadCase, node }: Trouble, effort: number): boolean {
+  /** One round; when it `isLate`, the nearest site is taken and no pad moves. False if no group can take another pad. */
+  grow({ loadCase, node }: Trouble, effort: number, isLate: boolean): boolean {
     const { sites, cases } = this.problem;
     const { label } = islandsOf(cases[0].net.network);
     const { nodes, sites: points } = this.plane;
@@ -119,7 +119,11 @@ class RegionPlanner {
       const nearest = argMax(nearness);
       if (nearest < 0) return false;
       const side = this.sideOf[nearest];
-      const pads = threadScratch().scope(() => this.choose(side, loadCase, effort));
+      const state = this.states[loadCase];
+      const isOpen = isLate && state.padsOnPort(nearest) === 0 && mayJoin(this.rules, [...taken], nearest);
+      const pads = isOpen
+        ? [...this.groupPads[side], nearest]
+        : threadScratch().scope(() => this.choose(side, loadCase, isLate ? 0 : effort));
       if (pads) this.groupPads[side] = pads;
       if (pads) return true;
       this.full.add(side);
@@ -180,9 +184,9 @@ export async function planByRegions(whole: PadProblem, search: PadSearch): Promi
     search.progress?.('plan', Math.min(1, 1 / trouble.ratio));
     const count = planner.pads().length;
     if (problem.count === undefined ? trouble.ratio <= 1 && (await meetsLimits()) : count >= problem.count) break;
-    // Stopping would leave no plan, so past the time limit the rounds only go without trying every subset.
+    // Stopping would leave no plan, so past the time limit the rounds go on, without their search.
     timedOut ||= pastDeadline(search);
-    if (planner.grow(trouble, timedOut ? 0 : effort)) continue;
+    if (planner.grow(trouble, effort, timedOut)) continue;
     if (problem.count === undefined) break;
     throw designError(830, `No place was found for more than ${count} pads`, 'Change --count or the spacing');
   }
