@@ -1,10 +1,10 @@
 // Reading and reporting at full size, each beside the plain way to do the same with strings.
+
 import { readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { writeFile } from '../flows/io/output.ts';
 import { readLoads } from '../flows/loads/index.ts';
-import type { Physical } from '../flows/loads/types.ts';
 import { writeReports } from '../flows/reports.ts';
 import { Run } from '../flows/run.ts';
 import { readDef } from '../parsers/def/index.ts';
@@ -12,6 +12,7 @@ import { readLef } from '../parsers/lef/index.ts';
 import { readSpice } from '../parsers/spice/index.ts';
 import { sum } from '../src/model/arrays.ts';
 import { memorySource } from '../src/model/bytes.ts';
+import type { PhysicalDesign } from '../src/model/placed.ts';
 import { seededRandom } from '../src/model/random.ts';
 import type { DesignResult, NetResult } from '../src/model/result.ts';
 import { measure, type Suite, table, workFolder } from './harness.ts';
@@ -34,7 +35,7 @@ function writeLines(path: string, first: string, count: number, line: (i: number
   return path;
 }
 
-function physicalOf(folder: string, cells: number): Physical {
+function physicalOf(folder: string, cells: number): PhysicalDesign {
   const head = `DESIGN top ; UNITS DISTANCE MICRONS 1000 ; DIEAREA ( 0 0 ) ( 1000000 1000000 ) ;\nCOMPONENTS ${cells} ;\n`;
   const component = (i: number): string => `- ${cellName(i, '\\')} DFF_X1 + PLACED ( 0 0 ) N ;\n`;
   const def = writeLines(join(folder, 'chip.def'), head, cells, component, 'END COMPONENTS\nEND DESIGN\n');
@@ -77,7 +78,7 @@ function netResult(name: string, kind: 'power' | 'ground', cells: number): NetRe
 }
 
 /** The five files with a row for each instance. */
-function plainReports(path: string, { layout }: Physical, nets: NetResult[]): void {
+function plainReports(path: string, { layout }: PhysicalDesign, nets: NetResult[]): void {
   const { names, count } = layout.components;
   const drop = ({ dropVolts, instances }: NetResult, i: number): number => dropVolts[instances?.node[i] ?? 0];
   for (const net of nets) {
