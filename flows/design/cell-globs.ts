@@ -1,18 +1,19 @@
 // Pad cells and bumps by glob. Every cell of a ring has pins on every supply, so a match alone does not make a source.
+
 import picomatch from 'picomatch';
 import { isBondMaster, netConnections } from '../../src/extract/connections.ts';
-import type { Physical } from '../../src/extract/metal.ts';
 import { componentOutline } from '../../src/extract/pad-cells.ts';
 import { middleX, middleY, Rects } from '../../src/extract/rects.ts';
 import { inputError } from '../../src/model/errors.ts';
 import { boundsOf } from '../../src/model/geometry.ts';
 import { UNPLACED } from '../../src/model/layout.ts';
+import type { PhysicalDesign } from '../../src/model/placed.ts';
 import { didYouMean } from '../../src/model/suggest.ts';
 import { supplyNamesOf } from './layout-design.ts';
 
 /** The components that the globs give each net. `NET=GLOB` gives all its matches to that net. */
 export function cellsByNet(
-  physical: Physical,
+  physical: PhysicalDesign,
   globs: string[],
   netNames: string[],
   flag: string,
@@ -46,7 +47,7 @@ export function globMatcher(glob: string): (name: string) => boolean {
   return (name: string): boolean => pattern.test(name.includes('/') || name.includes('\\') ? plain(name) : name);
 }
 
-function matching({ technology, layout: { components } }: Physical, glob: string, flag: string): number[] {
+function matching({ technology, layout: { components } }: PhysicalDesign, glob: string, flag: string): number[] {
   const isMatch = globMatcher(glob);
   const masterMatches = technology.masters.map(({ name }) => isMatch(name));
   const found: number[] = [];
@@ -71,7 +72,7 @@ function matching({ technology, layout: { components } }: Physical, glob: string
 }
 
 /** Judges by the net of the cell's BUMP port, else by the DEF pin ports that lie over it. */
-export function thoseSupplying(physical: Physical, matches: number[], netName: string): number[] {
+export function thoseSupplying(physical: PhysicalDesign, matches: number[], netName: string): number[] {
   const { technology, layout } = physical;
   const supplies = new Set([netName, ...supplyNamesOf(physical)]);
   const connections = layout.nets

@@ -1,15 +1,16 @@
 // A design from LEF and DEF.
+
 import { type Extraction, type ExtractionRequest, extractNet } from '../../src/extract/index.ts';
-import type { Physical } from '../../src/extract/metal.ts';
 import { supplyNet } from '../../src/extract/supply.ts';
 import { inputError, type Warn } from '../../src/model/errors.ts';
 import type { Layout, Net } from '../../src/model/layout.ts';
+import type { PhysicalDesign } from '../../src/model/placed.ts';
 import { layoutNets } from './nets.ts';
 import type { Design, LayoutOptions, NetSpec, Scenario, Sources } from './types.ts';
 
 /** Any layout in memory: one that was read, or one that a flow has written and read back with the same components. */
 export function layoutDesign(
-  physical: Physical,
+  physical: PhysicalDesign,
   nets: NetSpec[],
   scenarios: Scenario[],
   options: LayoutOptions = {},
@@ -41,12 +42,12 @@ export function layoutDesign(
   };
 }
 
-export function supplyNamesOf(physical: Physical): string[] {
+export function supplyNamesOf(physical: PhysicalDesign): string[] {
   return layoutNets(physical).flatMap(({ name, isDefault }) => (isDefault ? [name] : []));
 }
 
 export function extractWith(
-  physical: Physical,
+  physical: PhysicalDesign,
   netName: string,
   sources: Sources,
   settings: Pick<ExtractionRequest, 'regionLoads' | 'repeatedVias' | 'warn'>,

@@ -1,8 +1,9 @@
 // Which nets to work on, and at what voltage.
+
 import { netKind } from '../../src/extract/connections.ts';
-import type { Physical } from '../../src/extract/metal.ts';
 import { inputError } from '../../src/model/errors.ts';
 import type { Net } from '../../src/model/layout.ts';
+import type { PhysicalDesign } from '../../src/model/placed.ts';
 import { didYouMean } from '../../src/model/suggest.ts';
 import { listed, parseQuantity } from '../../src/model/units.ts';
 import { type DesignOptions, listOf, type NetSpec } from './types.ts';
@@ -15,7 +16,7 @@ export interface KnownNet extends NetSpec {
 const hasMetal = ({ wires, vias, shapes }: Net): boolean => wires.count + vias.count + shapes.length > 0;
 
 /** Every special net may be asked for; a net of unknown use is then taken for power. */
-export function layoutNets(physical: Physical): KnownNet[] {
+export function layoutNets(physical: PhysicalDesign): KnownNet[] {
   return physical.layout.nets.map((net) => {
     const kind = netKind(physical, net);
     return {

@@ -1,11 +1,12 @@
 // Opens the design's files.
+
 import { basename, dirname, isAbsolute, join, normalize } from 'node:path';
 import { readDef } from '../../parsers/def/index.ts';
 import { readLef } from '../../parsers/lef/index.ts';
 import { readSpice } from '../../parsers/spice/index.ts';
-import type { Physical } from '../../src/extract/metal.ts';
 import { inputError } from '../../src/model/errors.ts';
 import type { Netlist } from '../../src/model/netlist.ts';
+import type { PhysicalDesign } from '../../src/model/placed.ts';
 import type { Technology } from '../../src/model/technology.ts';
 import { applyRc } from '../rc.ts';
 import type { Run } from '../run.ts';
@@ -48,7 +49,7 @@ export function readPhysical(
   run: Run,
   options: DesignOptions & RcOptions,
   signals: { signalNets?: boolean; signalWiring?: boolean } = {},
-): Physical {
+): PhysicalDesign {
   if (options.def === undefined) throw inputError(161, 'no DEF is given', 'Add --def');
   const technology = readTechnology(run, options);
   return { technology, layout: readDef(run.open(options.def), technology, { warn: run.warn, ...signals }) };

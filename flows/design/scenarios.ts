@@ -1,6 +1,7 @@
 // The loads and resistances of each power mode and corner.
-import type { Physical } from '../../src/extract/metal.ts';
+
 import { inputError } from '../../src/model/errors.ts';
+import type { PhysicalDesign } from '../../src/model/placed.ts';
 import { parseQuantity } from '../../src/model/units.ts';
 import { readLoads } from '../loads/index.ts';
 import type { Run } from '../run.ts';
@@ -17,7 +18,7 @@ const LAYOUT_ONLY = {
 } as const;
 
 /** `physical` is missing for a netlist; its technology is the LEF's, without `--rc`. */
-export function readScenarios(run: Run, options: ElectricalOptions, physical?: Physical): Scenario[] {
+export function readScenarios(run: Run, options: ElectricalOptions, physical?: PhysicalDesign): Scenario[] {
   const listed = options.scenarios?.length ? options.scenarios : [{ name: 'default' }];
   const repeated = listed.find(({ name }, index) => listed.findIndex((other) => other.name === name) < index);
   if (repeated) throw inputError(168, `two scenarios are called ${repeated.name}`, 'Give each its own name');

@@ -1,7 +1,8 @@
 // From pad files and globs to what may feed each net.
+
 import { readSites } from '../../parsers/sites/index.ts';
-import type { Physical } from '../../src/extract/metal.ts';
 import { inputError, type Warn } from '../../src/model/errors.ts';
+import type { PhysicalDesign } from '../../src/model/placed.ts';
 import type { SiteEntry } from '../../src/model/sites.ts';
 import { didYouMean } from '../../src/model/suggest.ts';
 import { listed, parseQuantity } from '../../src/model/units.ts';
@@ -59,7 +60,7 @@ export function sourcesByNet(
 }
 
 /** An I/O file lists every pad of the ring, so only those that supply the net are kept. */
-function withComponents(physical: Physical, entries: SiteEntry[], netName: string): SiteEntry[] {
+function withComponents(physical: PhysicalDesign, entries: SiteEntry[], netName: string): SiteEntry[] {
   const placed = entries.map((entry) => withComponent(physical, entry));
   const cells = placed.flatMap(({ component }) => component ?? []);
   if (cells.length === 0) return placed;
@@ -69,7 +70,7 @@ function withComponents(physical: Physical, entries: SiteEntry[], netName: strin
   );
 }
 
-function withComponent({ layout }: Physical, entry: SiteEntry): SiteEntry {
+function withComponent({ layout }: PhysicalDesign, entry: SiteEntry): SiteEntry {
   if (entry.xUm !== undefined || entry.node !== undefined) return entry;
   const { names } = layout.components;
   const component = Math.max(names.find(entry.name), names.find(entry.name.replace(/(?<!\\)[[\]]/g, '\\$&')));

@@ -1,7 +1,7 @@
-import type { Physical } from '../../src/extract/metal.ts';
 import type { SuppliedNet } from '../../src/extract/supply.ts';
 import type { Warn } from '../../src/model/errors.ts';
 import type { PowerNet } from '../../src/model/network.ts';
+import type { PhysicalDesign } from '../../src/model/placed.ts';
 import type { SiteEntry } from '../../src/model/sites.ts';
 import type { Technology } from '../../src/model/technology.ts';
 import type { LoadOptions, Loads } from '../loads/index.ts';
@@ -77,7 +77,7 @@ export interface Sources {
 export interface Design {
   name: string;
   /** Missing for a netlist. */
-  physical?: Physical;
+  physical?: PhysicalDesign;
   /** The nets to work on, and the names of all the design's supply nets. */
   nets: NetSpec[];
   supplyNames: string[];

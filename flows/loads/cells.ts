@@ -1,10 +1,11 @@
 // Which instances can draw power, and a total spread over them by area.
+
 import { inputError } from '../../src/model/errors.ts';
 import { type Layout, UNPLACED } from '../../src/model/layout.ts';
+import type { PhysicalDesign } from '../../src/model/placed.ts';
 import type { Master } from '../../src/model/technology.ts';
 import { counted, listed } from '../../src/model/units.ts';
 import type { Run } from '../run.ts';
-import type { Physical } from './types.ts';
 
 const IDLE_CLASSES = new Set(['PAD', 'COVER', 'ENDCAP', 'RING']);
 const IDLE_SUBCLASSES = new Set(['SPACER', 'WELLTAP', 'ANTENNACELL', 'FEEDTHRU']);
@@ -17,7 +18,7 @@ export function canDrawPower({ name, masterClass, subclass, pins }: Master): boo
 }
 
 /** The area in µm² of each placed instance that can draw power, and 0 for the rest. */
-export function drawingAreas(run: Run, { technology, layout }: Physical): Float64Array {
+export function drawingAreas(run: Run, { technology, layout }: PhysicalDesign): Float64Array {
   const { master, status, count } = layout.components;
   const masterArea = technology.masters.map((cell) => (canDrawPower(cell) ? cell.widthUm * cell.heightUm : 0));
   const areas = new Float64Array(count);

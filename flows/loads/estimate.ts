@@ -1,15 +1,17 @@
 // Power for early runs, from Liberty files, an activity and a clock.
+
 import { readLiberty } from '../../parsers/liberty/index.ts';
 import { sum } from '../../src/model/arrays.ts';
 import { cellWatts, inputFarads, outputCount } from '../../src/model/cell-power.ts';
 import { inputError } from '../../src/model/errors.ts';
 import type { LibertyCell } from '../../src/model/liberty.ts';
+import type { PhysicalDesign } from '../../src/model/placed.ts';
 import type { Master } from '../../src/model/technology.ts';
 import { engineering, listed, parseQuantity } from '../../src/model/units.ts';
 import type { Run } from '../run.ts';
 import { canDrawPower } from './cells.ts';
 import { ALLOW_FLAG, percent, TOLERATED_SHARE } from './rows.ts';
-import type { LoadOptions, LoadPart, Physical } from './types.ts';
+import type { LoadOptions, LoadPart } from './types.ts';
 
 const DEFAULT_ACTIVITY = 0.1;
 /** A bare number below this is more likely nanoseconds or megahertz than hertz. */
@@ -30,7 +32,7 @@ export function estimatedLoads(
   run: Run,
   paths: string[],
   options: LoadOptions,
-  { technology, layout }: Physical,
+  { technology, layout }: PhysicalDesign,
 ): LoadPart {
   const { activity = DEFAULT_ACTIVITY, clock } = options;
   if (clock === undefined) throw inputError(642, '--lib needs a clock', 'Add --clock, as in 500MHz or 2ns');

@@ -1,16 +1,18 @@
 // From the load options to watts on instances and regions.
+
 import { readPowerMap } from '../../parsers/power/index.ts';
 import { sum } from '../../src/model/arrays.ts';
 import { inputError } from '../../src/model/errors.ts';
 import type { Rect } from '../../src/model/geometry.ts';
 import type { PowerRegion } from '../../src/model/loads.ts';
+import type { PhysicalDesign } from '../../src/model/placed.ts';
 import { engineering, parseQuantity } from '../../src/model/units.ts';
 import type { Run } from '../run.ts';
 import { drawingAreas, refuseUnplaced } from './cells.ts';
 import { estimatedLoads } from './estimate.ts';
 import { floorplanLoads } from './floorplan.ts';
 import { instanceLoads } from './instances.ts';
-import type { LoadOptions, LoadPart, Loads, Physical } from './types.ts';
+import type { LoadOptions, LoadPart, Loads } from './types.ts';
 
 export type { LoadOptions, Loads, PowerMatch, PowerSummary } from './types.ts';
 
@@ -22,7 +24,7 @@ export function hasLoads(options: LoadOptions): boolean {
 }
 
 /** A total with no cells and no floorplan to spread it over is spread over `coreUm`, or else the DEF's die. */
-export function readLoads(run: Run, options: LoadOptions, physical?: Physical, coreUm?: Rect): Loads {
+export function readLoads(run: Run, options: LoadOptions, physical?: PhysicalDesign, coreUm?: Rect): Loads {
   if (!hasLoads(options)) {
     throw inputError(647, 'No power is given', 'Add --power, --power-map, --total-power or --lib');
   }
@@ -66,7 +68,7 @@ export function readLoads(run: Run, options: LoadOptions, physical?: Physical, c
 }
 
 /** The loads of named instances or blocks. */
-function namedLoads(run: Run, options: LoadOptions, physical?: Physical): LoadPart | undefined {
+function namedLoads(run: Run, options: LoadOptions, physical?: PhysicalDesign): LoadPart | undefined {
   const { power, floorplan } = options;
   const libraries = libertyFiles(options);
   if (libraries.length > 0 && (power ?? floorplan) !== undefined) {
@@ -85,12 +87,12 @@ function namedLoads(run: Run, options: LoadOptions, physical?: Physical): LoadPa
   return instanceLoads(run, power, physical, options.allowUnmatchedPower ?? false);
 }
 
-function spreadByArea(run: Run, physical?: Physical): LoadPart | undefined {
+function spreadByArea(run: Run, physical?: PhysicalDesign): LoadPart | undefined {
   const areas = physical && drawingAreas(run, physical);
   return areas?.some((area) => area > 0) ? { source: 'total, spread by cell area', componentWatts: areas } : undefined;
 }
 
-function evenRegion(physical?: Physical, coreUm?: Rect): PowerRegion {
+function evenRegion(physical?: PhysicalDesign, coreUm?: Rect): PowerRegion {
   if (coreUm) return { ...coreUm, watts: 1 };
   if (!physical) throw inputError(653, '--total-power has nothing to be spread over', 'Add --def or --floorplan');
   const { die, dbuPerUm } = physical.layout;

@@ -1,16 +1,18 @@
 // A power file's rows, put on the instances of a DEF.
+
 import { readInstancePower } from '../../parsers/power/index.ts';
 import type { PowerReport } from '../../parsers/power/rows.ts';
 import { shown } from '../../parsers/text/lines.ts';
 import { inputError } from '../../src/model/errors.ts';
+import type { PhysicalDesign } from '../../src/model/placed.ts';
 import type { Master } from '../../src/model/technology.ts';
 import { counted, listed } from '../../src/model/units.ts';
 import type { Run } from '../run.ts';
 import { canDrawPower } from './cells.ts';
 import { matchRows, rowOrigin } from './rows.ts';
-import type { LoadPart, Physical } from './types.ts';
+import type { LoadPart } from './types.ts';
 
-export function instanceLoads(run: Run, path: string, physical: Physical, allowUnmatched: boolean): LoadPart {
+export function instanceLoads(run: Run, path: string, physical: PhysicalDesign, allowUnmatched: boolean): LoadPart {
   const { technology, layout } = physical;
   const { components, divider, design } = layout;
   const powers = readInstancePower(run.open(path), run.warn);

@@ -1,5 +1,4 @@
 import type { PowerRegion } from '../../src/model/loads.ts';
-import type { PhysicalDesign } from '../../src/model/placed.ts';
 
 export interface LoadOptions {
   /** Power by instance; or, with `floorplan`, by block. */
@@ -19,8 +18,6 @@ export interface LoadOptions {
   clock?: string | number;
   allowUnmatchedPower?: boolean;
 }
-
-export type Physical = PhysicalDesign;
 
 /** How the rows of a power file met the design. Powers are in watts, before any scaling. */
 export interface PowerMatch {

@@ -1,8 +1,9 @@
 // From the options to each net's sites, on its network.
+
 import type { Feed } from '../../src/extract/feeds.ts';
-import type { Physical } from '../../src/extract/metal.ts';
 import type { SuppliedNet } from '../../src/extract/supply.ts';
 import { inputError } from '../../src/model/errors.ts';
+import type { PhysicalDesign } from '../../src/model/placed.ts';
 import type { SiteEntry } from '../../src/model/sites.ts';
 import { listed } from '../../src/model/units.ts';
 import { findLandings, type Landing } from '../../src/pads/sites/index.ts';
@@ -132,7 +133,7 @@ interface Placed {
 
 function placeOnLayout(
   run: Run,
-  physical: Physical,
+  physical: PhysicalDesign,
   netName: string,
   rows: SiteEntry[],
   isShared: (entry: SiteEntry) => boolean,

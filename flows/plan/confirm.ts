@@ -1,12 +1,13 @@
 // What a plan really gives. For a layout that is the written DEF, read back and fed by its own pins, as `analyze` will.
+
 import { readDef } from '../../parsers/def/index.ts';
 import type { Feed } from '../../src/extract/feeds.ts';
-import type { Physical } from '../../src/extract/metal.ts';
 import { Rects } from '../../src/extract/rects.ts';
 import type { SuppliedNet } from '../../src/extract/supply.ts';
 import { piecesSource } from '../../src/model/bytes.ts';
 import { designError } from '../../src/model/errors.ts';
 import type { Components } from '../../src/model/layout.ts';
+import type { PhysicalDesign } from '../../src/model/placed.ts';
 import { counted } from '../../src/model/units.ts';
 import type { DefEdits } from '../../src/output/def/edits.ts';
 import { editDef } from '../../src/output/def/index.ts';
@@ -69,7 +70,7 @@ export async function confirmChoices(
 
 function writePlan(
   run: Run,
-  physical: Physical,
+  physical: PhysicalDesign,
   choices: NetChoice[],
   options: PlanOptions,
 ): NonNullable<Confirmed['written']> {

@@ -1,7 +1,8 @@
 // Which pins of which instances are on a net.
+
 import type { Net } from '../model/layout.ts';
+import type { PhysicalDesign } from '../model/placed.ts';
 import type { Master } from '../model/technology.ts';
-import type { Physical } from './metal.ts';
 
 /** Pins of one master. Instances that are connected alike share one set. */
 export interface PinSet {
@@ -40,7 +41,7 @@ export function isBondMaster(master: Master): boolean {
  * A named connection wins over a wildcard. A supply pin that has the net's name and that no net claims is on the net,
  * as it will be once the flow connects it.
  */
-export function netConnections({ technology, layout }: Physical, net: Net): Connections {
+export function netConnections({ technology, layout }: PhysicalDesign, net: Net): Connections {
   const others = layout.nets.filter((other) => other !== net);
   const wildcards = new Set(net.wildcardPins);
   const isImplied = !others.some((other) => other.wildcardPins.includes(net.name));
@@ -86,7 +87,7 @@ export function netConnections({ technology, layout }: Physical, net: Net): Conn
 }
 
 /** By the DEF's USE, else by that of its DEF pins or the cell pins it joins; undefined for a signal. */
-export function netKind({ technology, layout }: Physical, net: Net): 'power' | 'ground' | undefined {
+export function netKind({ technology, layout }: PhysicalDesign, net: Net): 'power' | 'ground' | undefined {
   const names = new Set([net.name, ...net.wildcardPins]);
   const use =
     [net].find(isSupply) ??

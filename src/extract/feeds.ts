@@ -1,11 +1,12 @@
 // Where the supply enters a net: at points of a table, at pad cells, or at the ports of its DEF pins.
+
 import { inputError, type Warn } from '../model/errors.ts';
 import { boundsOf, type Rect, type Shape } from '../model/geometry.ts';
 import type { PinPort } from '../model/layout.ts';
+import type { PhysicalDesign } from '../model/placed.ts';
 import type { Site, SiteEntry } from '../model/sites.ts';
 import { didYouMean } from '../model/suggest.ts';
 import { engineering, pointText } from '../model/units.ts';
-import type { Physical } from './metal.ts';
 import type { PadIndex } from './pad-cells.ts';
 import { largestHit } from './pieces.ts';
 import { contains, middleX, middleY, pointRect, snap } from './rects.ts';
@@ -31,7 +32,7 @@ export interface Feed extends Site {
 type Place = Pick<Feed, 'node' | 'xUm' | 'yUm' | 'layer' | 'component' | 'bonded'>;
 
 export interface FeedContext {
-  physical: Physical;
+  physical: PhysicalDesign;
   netName: string;
   taps: Taps;
   pads: PadIndex;

@@ -1,14 +1,16 @@
 // From one net of a layout to its mesh, with its terminals and feeds on nodes.
+
 import type { Warn } from '../model/errors.ts';
 import { type Net, UNPLACED } from '../model/layout.ts';
 import type { NodePlaces } from '../model/network.ts';
+import type { PhysicalDesign } from '../model/placed.ts';
 import type { SiteEntry } from '../model/sites.ts';
 import { counted } from '../model/units.ts';
 import { type Connections, netConnections } from './connections.ts';
 import { tapContacts } from './contacts.ts';
 import { type Feed, Feeder, type NetPort } from './feeds.ts';
 import { buildMesh, type Mesh } from './mesh.ts';
-import { Metal, type Physical } from './metal.ts';
+import { Metal } from './metal.ts';
 import { addLooseBonds, PadIndex } from './pad-cells.ts';
 import { roleOf } from './patches.ts';
 import { Pieces } from './pieces.ts';
@@ -38,7 +40,7 @@ export interface ExtractionRequest {
 
 /** All of a net's metal, whether or not anything feeds it. */
 export interface Extraction {
-  physical: Physical;
+  physical: PhysicalDesign;
   connections: Connections;
   pieces: Pieces;
   mesh: Mesh;
@@ -49,7 +51,7 @@ export interface Extraction {
   feeds: Feed[];
 }
 
-export function extractNet(physical: Physical, net: Net, request: ExtractionRequest): Extraction {
+export function extractNet(physical: PhysicalDesign, net: Net, request: ExtractionRequest): Extraction {
   const { technology, layout } = physical;
   const connections = netConnections(physical, net);
   const isListed = (component: number): boolean => connections.sets[connections.setOf[component]].pins.length > 0;
@@ -132,7 +134,7 @@ export function extractNet(physical: Physical, net: Net, request: ExtractionRequ
   return { physical, connections, pieces, mesh, places, cutKinds: metal.vias.kinds, terminals, feeds };
 }
 
-function portsOf({ technology, layout }: Physical, net: Net, pads: PadIndex): NetPort[] {
+function portsOf({ technology, layout }: PhysicalDesign, net: Net, pads: PadIndex): NetPort[] {
   return layout.pins
     .filter((pin) => pin.net === net.name)
     .flatMap(({ name, ports }) =>

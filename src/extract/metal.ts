@@ -18,8 +18,6 @@ import { ViaList } from './via-list.ts';
 /** The tag of the net's own wiring, as against the pins of cells and the landings of vias. */
 export const WIRING = 1;
 
-export type Physical = PhysicalDesign;
-
 export interface LayerShapes {
   layer: number;
   frame: Frame;
@@ -32,7 +30,7 @@ export class Metal {
   /** For each layer, by the sine of the frame. */
   private readonly shapes: Map<number, LayerShapes>[];
 
-  constructor({ technology, layout }: Physical) {
+  constructor({ technology, layout }: PhysicalDesign) {
     this.technology = technology;
     this.shapes = technology.layers.map(() => new Map());
     this.vias = new ViaList(technology, layout.dbuPerUm);
@@ -75,7 +73,7 @@ export class Metal {
     } else this.addRect(shape.layer, Frame.UPRIGHT, shape, tag);
   }
 
-  addPins(physical: Physical, component: number, pins: number[]): void {
+  addPins(physical: PhysicalDesign, component: number, pins: number[]): void {
     const { master, orientation } = physical.layout.components;
     const place = componentPlacement(physical, component);
     for (const pin of pins) {
@@ -128,7 +126,7 @@ export function masterPlacement(
   return { xx: xx * dbuPerUm, xy: xy * dbuPerUm, yx: yx * dbuPerUm, yy: yy * dbuPerUm, dx, dy };
 }
 
-export function componentPlacement({ technology, layout }: Physical, component: number): Transform {
+export function componentPlacement({ technology, layout }: PhysicalDesign, component: number): Transform {
   const { master, orientation, x, y } = layout.components;
   return masterPlacement(
     technology.masters[master[component]],

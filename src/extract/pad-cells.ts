@@ -1,18 +1,20 @@
 // The pad cells, bumps and bond pads of a net, and which of them a point lies over.
+
 import { boundsOf, type Rect, type Shape, touches, transformShape } from '../model/geometry.ts';
 import { UNPLACED } from '../model/layout.ts';
+import type { PhysicalDesign } from '../model/placed.ts';
 import { outlineOf, placementOf } from '../model/placed.ts';
 import { type Connections, isBondMaster, isPadMaster } from './connections.ts';
-import { componentPlacement, type Metal, type Physical } from './metal.ts';
+import { componentPlacement, type Metal } from './metal.ts';
 import { clipped, cornersOf, polygonBounds } from './polygon.ts';
 import { distanceTo, middleX, middleY, pointRect, Rects } from './rects.ts';
 
-export function componentOutline(physical: Physical, component: number): Rect {
+export function componentOutline(physical: PhysicalDesign, component: number): Rect {
   return outlineOf(placementOf(physical, component), physical.layout.dbuPerUm);
 }
 
 /** The shapes of some pins of a component, on the die. */
-export function pinShapes(physical: Physical, component: number, pins: number[]): Shape[] {
+export function pinShapes(physical: PhysicalDesign, component: number, pins: number[]): Shape[] {
   const master = physical.technology.masters[physical.layout.components.master[component]];
   const place = componentPlacement(physical, component);
   return pins.flatMap((pin) =>
@@ -21,7 +23,7 @@ export function pinShapes(physical: Physical, component: number, pins: number[])
 }
 
 /** Adds to `metal` the bumps and bond pads that are on no net but lie on this one's metal, and returns them. */
-export function addLooseBonds(physical: Physical, connections: Connections, metal: Metal): number[] {
+export function addLooseBonds(physical: PhysicalDesign, connections: Connections, metal: Metal): number[] {
   const { components, nets } = physical.layout;
   const isBond = physical.technology.masters.map(isBondMaster);
   if (!isBond.includes(true)) return [];
@@ -61,12 +63,12 @@ export function addLooseBonds(physical: Physical, connections: Connections, meta
 
 /** Finds the pad under a bond wire or a DEF pin port. */
 export class PadIndex {
-  private readonly physical: Physical;
+  private readonly physical: PhysicalDesign;
   private readonly connections: Connections;
   private readonly outlines = new Rects();
 
   /** `others` are loose bonds, and instances that the user calls pads whatever their class. */
-  constructor(physical: Physical, connections: Connections, others: Iterable<number>) {
+  constructor(physical: PhysicalDesign, connections: Connections, others: Iterable<number>) {
     this.physical = physical;
     this.connections = connections;
     const { components } = physical.layout;

@@ -1,9 +1,11 @@
 // The shapes of a master's pins, grouped by the tap that each group takes.
+
 import { DisjointSets } from '../model/disjoint-sets.ts';
 import { area, boundsOf, type Rect, type Shape, touches, transformShape } from '../model/geometry.ts';
+import type { PhysicalDesign } from '../model/placed.ts';
 import type { Master } from '../model/technology.ts';
 import { isPadMaster, type PinSet } from './connections.ts';
-import { masterPlacement, type Physical } from './metal.ts';
+import { masterPlacement } from './metal.ts';
 import { slices } from './polygon.ts';
 import { middleX, middleY, pointRect, snap } from './rects.ts';
 
@@ -29,7 +31,7 @@ export interface Patch {
 
 /** By pin. For a pad the first is where a bond lands: its BUMP port, else its highest and largest metal. */
 export function patchesOf(
-  { technology, layout }: Physical,
+  { technology, layout }: PhysicalDesign,
   { master, pins }: PinSet,
   orientation: number,
   role: CellRole,

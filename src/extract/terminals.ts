@@ -1,11 +1,13 @@
 // Where each instance draws its current. A standard cell taps the metal under its pin and never conducts. The pins of
 // macros and pad cells are metal themselves: a macro draws all over them, and a pad cell joins them inside.
+
 import { FloatList, IntList } from '../model/arrays.ts';
 import { area, boundsOf, type Rect, transformShape } from '../model/geometry.ts';
 import { UNPLACED } from '../model/layout.ts';
+import type { PhysicalDesign } from '../model/placed.ts';
 import type { Connections, PinSet } from './connections.ts';
 import { Frame } from './frame.ts';
-import { masterPlacement, type Physical } from './metal.ts';
+import { masterPlacement } from './metal.ts';
 import { type CellRole, type Patch, patchesOf, roleOf } from './patches.ts';
 import { type Hit, largestHit } from './pieces.ts';
 import { middleX, middleY, moved } from './rects.ts';
@@ -29,7 +31,7 @@ export interface Terminals {
 }
 
 export function tapTerminals(
-  physical: Physical,
+  physical: PhysicalDesign,
   { sets, setOf }: Connections,
   namedPads: Set<number>,
   taps: Taps,

@@ -1,5 +1,7 @@
 // A cell's power from its Liberty data and one activity for every signal: P = leakage + rate (E + C V² / 2).
+
 import { sum } from './arrays.ts';
+import { interpolate } from './interpolate.ts';
 import type { EnergyCurve, LibertyCell, LibertyPin } from './liberty.ts';
 
 export interface Operation {
@@ -42,15 +44,16 @@ function transitionJoules(pin: LibertyPin, loadFarads: number): number {
   for (const supply of new Set(pin.internalPower.map(({ supplyPin }) => supplyPin))) {
     for (const edge of ['rise', 'fall'] as const) {
       const curves = pin.internalPower.flatMap((group) => (group.supplyPin === supply && group[edge]) || []);
-      if (curves.length > 0) joules += sum(curves.map((curve) => interpolate(curve, loadFarads))) / curves.length / 2;
+      if (curves.length > 0) joules += sum(curves.map((curve) => joulesAt(curve, loadFarads))) / curves.length / 2;
     }
   }
   return joules;
 }
 
-function interpolate({ loadFarads: loads, joules }: EnergyCurve, loadFarads: number): number {
-  const above = loads.findIndex((load) => load > loadFarads);
-  if (above <= 0) return joules[above === 0 ? 0 : joules.length - 1];
-  const fraction = (loadFarads - loads[above - 1]) / (loads[above] - loads[above - 1]);
-  return joules[above - 1] + fraction * (joules[above] - joules[above - 1]);
-}
+const joulesAt = ({ loadFarads: loads, joules }: EnergyCurve, loadFarads: number): number =>
+  interpolate(
+    loads,
+    loadFarads,
+    (load) => load,
+    (_, index) => joules[index],
+  );

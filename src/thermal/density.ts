@@ -1,5 +1,6 @@
 // J/Jmax of wires and vias. Every limit becomes the most current that a branch may carry.
 import { sharedFloat64 } from '../model/arrays.ts';
+import { interpolate } from '../model/interpolate.ts';
 import type { BranchMetal, Network, NodePlaces, PowerNet } from '../model/network.ts';
 import type { Layer } from '../model/technology.ts';
 
@@ -24,19 +25,6 @@ export interface DensityRules {
   sheetOhms?: ReadonlyMap<string, number>;
   /** The length of one unit of a netlist's coordinates. */
   unitUm?: number;
-}
-
-/** Linear between the entries, as LEF prescribes, and level beyond them. */
-function interpolate<Entry>(
-  table: Entry[],
-  at: number,
-  key: (e: Entry) => number,
-  value: (e: Entry) => number,
-): number {
-  const above = table.findIndex((entry) => key(entry) >= at);
-  if (above <= 0) return value(table[above === 0 ? 0 : table.length - 1]);
-  const [low, high] = [table[above - 1], table[above]];
-  return value(low) + ((value(high) - value(low)) * (at - key(low))) / (key(high) - key(low));
 }
 
 /** The most current that the LEF allows in a wire of this width; infinite where it gives no limit. */

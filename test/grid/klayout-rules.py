@@ -1,20 +1,12 @@
 """Reads each job's DEF with KLayout alone, and prints the rules that its metal breaks."""
 import json
+import sys
 
 import pya
 
-
-def read(job):
-    options = pya.LoadLayoutOptions()
-    config = options.lefdef_config
-    config.lef_files = job["lefs"]
-    config.read_lef_with_def = False
-    config.macro_resolution_mode = 1
-    config.dbu = 1 / job["dbuPerUm"]
-    config.produce_labels = config.produce_lef_labels = False
-    layout = pya.Layout()
-    layout.read(job["def"], options)
-    return layout
+sys.dont_write_bytecode = True
+sys.path.append("test/support")
+from lefdef import read
 
 
 def faults(job):

@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { type GridOptions, type GridSummary, grid } from '../../flows/grid.ts';
@@ -6,6 +5,7 @@ import { readDef } from '../../parsers/def/index.ts';
 import { readLef } from '../../parsers/lef/index.ts';
 import { memorySource } from '../../src/model/bytes.ts';
 import { scratch } from '../support/cli.ts';
+import { inKlayout } from '../support/klayout.ts';
 
 const metal = (name: string, direction: string, width: number, ohms: number, more: string) =>
   `LAYER ${name} TYPE ROUTING ; DIRECTION ${direction} ; PITCH ${2 * width} ; WIDTH ${width} ;
@@ -87,9 +87,5 @@ export function klayoutFaults(designs: Designed[]): string[][] {
       pads: Object.entries(design.summary.nets).flatMap(([net, { pads }]) => pads.map((pad) => ({ ...pad, net }))),
     };
   });
-  const path = join(scratch({ 'jobs.json': JSON.stringify(jobs) }), 'jobs.json');
-  const printed = execFileSync('klayout', ['-b', '-r', 'test/grid/klayout-rules.py', '-rd', `jobs=${path}`], {
-    encoding: 'utf8',
-  });
-  return JSON.parse(printed.trim().split('\n').at(-1) as string);
+  return inKlayout('test/grid/klayout-rules.py', jobs);
 }

@@ -1,22 +1,17 @@
 """Reads each job's DEF with KLayout, and compares its metal with the polygons that pdnplan's reader found."""
 import json
+import sys
 
 import pya
 
+sys.dont_write_bytecode = True
+sys.path.append("test/support")
+import lefdef
+
 
 def read(job):
-    options = pya.LoadLayoutOptions()
-    config = options.lefdef_config
-    config.lef_files = job["lefs"]
-    config.read_lef_with_def = False
-    config.macro_resolution_mode = 1
-    config.dbu = 1 / job["dbuPerUm"]
-    config.produce_obstructions = config.produce_blockages = config.produce_fills = False
-    config.produce_labels = config.produce_lef_labels = False
-    config.via_cellname_prefix = "via:"
-    layout = pya.Layout()
-    layout.read(job["def"], options)
-    return layout
+    unwanted = dict(produce_obstructions=False, produce_blockages=False, produce_fills=False)
+    return lefdef.read(job, via_cellname_prefix="via:", **unwanted)
 
 
 def region(polygons):

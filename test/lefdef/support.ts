@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
@@ -20,6 +19,7 @@ import {
 import { type DefEdits, editDef } from '../../src/output/def/index.ts';
 import { refuseWarnings } from '../formats/support.ts';
 import { scratch } from '../support/cli.ts';
+import { inKlayout } from '../support/klayout.ts';
 
 export interface Loaded extends PhysicalDesign {
   lefs: string[];
@@ -149,7 +149,5 @@ export function viewInKLayout(designs: Loaded[]): KLayoutView[] {
           ],
     ),
   }));
-  const args = ['-b', '-r', 'test/lefdef/klayout-view.py', '-rd', `jobs=${saved('jobs.json', JSON.stringify(jobs))}`];
-  const printed = execFileSync('klayout', args, { encoding: 'utf8', stdio: 'pipe' });
-  return JSON.parse(printed.trim().split('\n').at(-1) as string);
+  return inKlayout('test/lefdef/klayout-view.py', jobs);
 }

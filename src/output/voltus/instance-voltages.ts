@@ -1,12 +1,12 @@
 // The drop of each instance, in the layout of Voltus's .iv: for one net, or for a power and a ground net together.
+
 import type { Sink } from '../../model/bytes.ts';
+import type { PhysicalDesign } from '../../model/placed.ts';
 import type { DesignResult, NetResult } from '../../model/result.ts';
 import { ESTIMATE_REMARK } from '../text/estimate.ts';
 import { oneLine, reportWord } from '../text/inert.ts';
 import { nameColumn } from '../text/name-column.ts';
 import { SPACE, TextWriter, trimmed } from '../text/writer.ts';
-
-type Physical = NonNullable<DesignResult['physical']>;
 
 const NOT_ON_NET = -Infinity;
 
@@ -16,7 +16,7 @@ export interface InstanceDrops {
   volts: Float64Array;
 }
 
-export function instanceDrops({ layout }: Physical, { net, instances, dropVolts }: NetResult): InstanceDrops {
+export function instanceDrops({ layout }: PhysicalDesign, { net, instances, dropVolts }: NetResult): InstanceDrops {
   const volts = new Float64Array(layout.components.count).fill(NOT_ON_NET);
   for (let row = 0; instances && row < instances.count; row++) {
     const component = instances.component[row];
@@ -38,7 +38,7 @@ export function sharedComponents(nets: InstanceDrops[]): Int32Array {
 /** `nets` is one net, or a power net and then a ground net, whose sum is what an instance loses of its supply. */
 export function writeInstanceVoltages(
   design: DesignResult,
-  { technology, layout }: Physical,
+  { technology, layout }: PhysicalDesign,
   nets: InstanceDrops[],
   sink: Sink,
 ): void {

@@ -5,7 +5,7 @@ import { outlineOf, type PhysicalDesign, type Placement, pinMetalUm, placeShapes
 import type { Master } from '../../model/technology.ts';
 import { gridStep, stepNearest } from '../../output/def/rules.ts';
 import { bondShapeUm, type PadMaster } from './masters.ts';
-import { length, nearestSide, type Side } from './ring.ts';
+import { length, ringSideAt, type Side } from './ring.ts';
 import type { StubStart } from './stub.ts';
 import type { Drawing, Spot } from './types.ts';
 
@@ -48,7 +48,7 @@ export class PadPlacer {
   /** A bump is centred on the site. A pad cell goes into the nearest side of the ring, if the site is in it. */
   place({ x, y }: Spot): PlacedPad | undefined {
     const { technology, layout } = this.design;
-    const side = this.sides[nearestSide(layout.die, x, y)];
+    const side = this.sides[ringSideAt(layout.die, x, y)];
     const { master, pin, orientation, width, depth, fillerStep } = this.choices[side.index];
     const [along, across] = side.isHorizontal ? [x, y] : [y, x];
     const isBump = isBondMaster(master);

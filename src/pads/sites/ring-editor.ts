@@ -8,7 +8,7 @@ import type { Master } from '../../model/technology.ts';
 import { counted, listed, pointText } from '../../model/units.ts';
 import type { NewComponent, NewConnection } from '../../output/def/edits.ts';
 import { fillerMasters, mastersMatching } from './masters.ts';
-import { findRing, type Interval, length, nearestSide, type RingCell, type Side } from './ring.ts';
+import { findRing, type Interval, length, type RingCell, ringSideAt, type Side } from './ring.ts';
 import type { Drawing } from './types.ts';
 
 interface Filler {
@@ -113,7 +113,7 @@ export class RingEditor {
   }
 
   private sideOf({ x0, y0, x1, y1 }: Rect): Side {
-    return this.sides[nearestSide(this.design.layout.die, (x0 + x1) / 2, (y0 + y1) / 2)];
+    return this.sides[ringSideAt(this.design.layout.die, (x0 + x1) / 2, (y0 + y1) / 2)];
   }
 
   /** Returns its name: the wanted one, as far as DEF can spell it and it is free. */

@@ -126,7 +126,7 @@ export class Side {
 }
 
 /** The index of the side whose edge of the die is nearest to a point. */
-export function nearestSide(die: Rect, x: number, y: number): number {
+export function ringSideAt(die: Rect, x: number, y: number): number {
   const distances = [y - die.y0, die.x1 - x, die.y1 - y, x - die.x0];
   return distances.indexOf(Math.min(...distances));
 }
@@ -146,7 +146,7 @@ export function findRing(design: PhysicalDesign): Side[] {
     const bands = cells
       .filter(
         ({ placement, outline: { x0, y0, x1, y1 } }) =>
-          placement.master.masterClass === 'PAD' && nearestSide(die, (x0 + x1) / 2, (y0 + y1) / 2) === side.index,
+          placement.master.masterClass === 'PAD' && ringSideAt(die, (x0 + x1) / 2, (y0 + y1) / 2) === side.index,
       )
       .map(({ outline }) => side.acrossOf(outline));
     const band = commonest(bands.map(String))?.split(',').map(Number) as Interval | undefined;
