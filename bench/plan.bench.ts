@@ -70,7 +70,7 @@ export default {
       'bound',
       'search (s)',
       'whole (s)',
-      'CPU (s)',
+      'peak (GB)',
       'note',
     ];
     const row = table(`Pad planning, the published methods limited to ${timeLimit} s`, columns);
@@ -100,7 +100,15 @@ export default {
           ? [net.pads.length, (1e3 * net.worstDrop).toFixed(2), net.lowerBound ?? '']
           : ['none', '', ''];
         const notes = [net?.optimal && 'optimal', net?.timedOut && 'time limit'].filter(Boolean).join(', ');
-        row(name, method, ...figures, summary?.seconds.plan ?? '', run.seconds, run.cpuSeconds, notes);
+        row(
+          name,
+          method,
+          ...figures,
+          summary?.seconds.plan ?? '',
+          run.seconds,
+          (run.peakBytes / 1e9).toFixed(1),
+          notes,
+        );
       }
     }
   },

@@ -153,6 +153,11 @@ describe('a limit, under a cap on memory and time', () => {
     expectRefusal(setUp({ 'chip.def': array }).folder, layout, /100M|100,000,000|100 million/);
   });
 
+  it('on nodes, which two lawful arrays pass together', () => {
+    const arrays = changed(def, /NEW \S+ 0 .*\) \S+/, '$& DO 2 BY 1 STEP 1 1 $& DO 10000 BY 10000 STEP 1 1');
+    expectRefusal(setUp({ 'chip.def': arrays }).folder, layout, /limit of 100M nodes/);
+  });
+
   it('on candidates', () => {
     expectRefusal(setUp({}).folder, `${PLAN} --bump-pitch 0.01`, /2M|2,000,000|2 million/);
   });
