@@ -132,7 +132,10 @@ async function withPlan(
 
 async function solveWithAll(run: Run, design: Design, nets: NetCandidates[]): Promise<SolvedCase[][]> {
   const solved: SolvedCase[][] = [];
-  for (const { supplied } of nets) solved.push(await solveCases(run, design, supplied));
+  for (const net of nets) {
+    net.solved ??= await solveCases(run, design, net.supplied);
+    solved.push(net.solved);
+  }
   return solved;
 }
 

@@ -20,7 +20,8 @@ export async function asItWas(
 ): Promise<NetResult | undefined> {
   const supplied = await run.timed('extract', () => withOwnSources(design, candidates, options));
   if (supplied.length === 0 || supplied.some(({ connectivity }) => losesLoad(connectivity))) return undefined;
-  return worstCase(await solveCases(run, design, supplied)).result;
+  const known = supplied === candidates.supplied ? candidates.solved : undefined;
+  return worstCase(known ?? (await solveCases(run, design, supplied))).result;
 }
 
 function withOwnSources(design: Design, { spec, supplied }: NetCandidates, options: PlanOptions): SuppliedNet[] {
@@ -30,6 +31,7 @@ function withOwnSources(design: Design, { spec, supplied }: NetCandidates, optio
     if (ports.length === 0) return [];
     // Where the present pads are all among the candidates, as is usual, their network serves again.
     const feeds = supplied[0].feeds.filter(({ hasPort }) => hasPort);
+    if (feeds.length === ports.length && feeds.length === supplied[0].feeds.length) return supplied;
     const feedsAll = (): boolean =>
       !reachedFrom(
         islandsOf(supplied[0].net.network),

@@ -9,6 +9,7 @@ import { listed } from '../../src/model/units.ts';
 import { findLandings, type Landing } from '../../src/pads/sites/index.ts';
 import { layoutNet } from '../design/layout-design.ts';
 import { namedNets } from '../design/nets.ts';
+import type { SolvedCase } from '../design/solve.ts';
 import { padOhms, readEntries, sourcesByNet } from '../design/sources.ts';
 import type { Design, NetSpec, Sources } from '../design/types.ts';
 import type { Run } from '../run.ts';
@@ -30,6 +31,8 @@ export interface NetCandidates {
   spec: NetSpec;
   /** The net in each scenario, as fed by all its sites. */
   supplied: SuppliedNet[];
+  /** Those, once they are solved. */
+  solved?: SolvedCase[];
   sites: Candidate[];
   /** Pad cells and bumps that are marked forbidden, and so are released whatever the plan. */
   forbiddenCells: number[];
