@@ -13,6 +13,8 @@ import treeTask, { type TreeInput } from './pad-tree.task.ts';
 
 /** Subtrees that are searched at once. It is fixed, so that the threads do not change the result. */
 const BATCH = 8;
+/** The first subtrees are the largest, so two of them show whether a count is within reach. */
+const FIRST_BATCH = 2;
 /** Among so few sites the search has started no workers, and below this much work they cost more than they save. */
 const FEW_SITES = 48;
 const PARALLEL_WORK = 1e8;
@@ -71,7 +73,7 @@ export async function branchAndBound(
     for (let first = 0; first < admitted.length; ) {
       const { goal } = watcher;
       const inputs = admitted
-        .slice(first, first + BATCH)
+        .slice(first, first + (first === 0 ? FIRST_BATCH : BATCH))
         .map((root): TreeInput => ({ ...root, goal, mostPads, work: left / 2, deadline: search.deadline }));
       const outputs =
         all.length <= FEW_SITES && work - left < PARALLEL_WORK
@@ -85,7 +87,7 @@ export async function branchAndBound(
         if (passes(await watcher.judge(placement))) return { bound: mostPads, plan: placement.pads() };
         // With no new node to watch, the plan lies within rounding of the limit.
         if (watcher.builder.watchedNodes.length === watched) return { bound: mostPads };
-      } else if (outputs.every(({ complete }) => complete)) first += BATCH;
+      } else if (outputs.every(({ complete }) => complete)) first += inputs.length;
       else return { bound: mostPads };
       if (first < admitted.length && (left <= 0 || pastDeadline(search))) return { bound: mostPads };
     }
