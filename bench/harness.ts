@@ -40,7 +40,8 @@ export function emptyFolder(name: string): string {
   return workFolder(name);
 }
 
-export const fastest = <T extends Timing>(runs: T[]): T => runs.reduce((a, b) => (b.seconds < a.seconds ? b : a));
+export const fastest = <T extends { seconds: number }>(runs: T[]): T =>
+  runs.reduce((a, b) => (b.seconds < a.seconds ? b : a));
 
 /** The fastest of `repeats` calls. */
 export async function measure<T>(work: () => T | Promise<T>, repeats = 1): Promise<Timing & { value: T }> {

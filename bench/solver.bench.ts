@@ -11,6 +11,8 @@ import { cholmod, type Solved, sparseLu } from './solver/peers.ts';
 import { repeatedSolves } from './solver/repeated.ts';
 
 const AGREEMENT_VOLTS = 1e-6;
+/** A peer and pdnplan take turns, so that a slow spell of the machine falls on both, and each counts by its fastest. */
+const ROUNDS = { quick: 5, slow: 3 };
 const cores = availableParallelism();
 
 /** In nanovolts. A benchmark of a wrong answer means nothing, so that ends the run. */
@@ -21,7 +23,7 @@ function difference(own: ArrayLike<number>, peer: ArrayLike<number>, allowedVolt
   return 1e9 * largest;
 }
 
-async function against(peerName: string, names: string[], solve: (path: string) => Solved): Promise<void> {
+async function against(peerName: string, names: string[], solverFor: (path: string) => () => Solved): Promise<void> {
   const own = ['first solve, s', 'later solve, s', 'ratio, first', 'ratio, later'];
   const row = table(`One solve against ${peerName}`, [
     'case',
@@ -33,8 +35,13 @@ async function against(peerName: string, names: string[], solve: (path: string) 
   ]);
   for (const name of names) {
     const path = await casePath(name);
-    const peer = solve(path);
-    const { seconds, warmSeconds, volts } = pdnplan(path, cores, peer.seconds < 2 ? 5 : 2);
+    const solve = solverFor(path);
+    const turn = (): [Solved, ReturnType<typeof pdnplan>] => [solve(), pdnplan(path, cores, 1)];
+    const rounds = [turn()];
+    while (rounds.length < (rounds[0][0].seconds < 5 ? ROUNDS.quick : ROUNDS.slow)) rounds.push(turn());
+    const peer = fastest(rounds.map(([theirs]) => theirs));
+    const { seconds, volts } = fastest(rounds.map(([, ours]) => ours));
+    const warmSeconds = Math.min(...rounds.map(([, ours]) => ours.warmSeconds));
     const times = [seconds, warmSeconds, peer.seconds / seconds, peer.seconds / warmSeconds];
     row(name, volts.length, peer.seconds, peer.setting, ...times, difference(volts, peer.volts));
   }
@@ -55,8 +62,7 @@ async function ngspice(): Promise<void> {
   const folder = workFolder('solver/ngspice');
   const [netlist, raw] = [join(folder, 'ibmpg1.spice'), join(folder, 'ibmpg1.raw')];
   writeFileSync(netlist, gunzipSync(readFileSync(reference('ibm/ibmpg1.spice.gz'))));
-  // They take turns, so that a slow spell of the machine falls on both.
-  const rounds = Array.from({ length: 5 }, () => {
+  const rounds = Array.from({ length: ROUNDS.quick }, () => {
     const peer = runProcess('ngspice', ['-b', '-r', raw, netlist], { env: { SPICE_ASCIIRAWFILE: '1' } });
     return [
       peer,

@@ -10,13 +10,14 @@ import { compiled } from './peers.ts';
 import { readSystem } from './system-file.ts';
 
 /**
- * Each array counts once for each pass that reads or writes it. A level takes three passes over its matrix, 15 over a
- * vector and about 28 bytes a node of weights; the finest one takes another pass and 12 vectors for conjugate gradients.
+ * Each array counts once for each pass that reads or writes it. A level takes two passes over its matrix, one more over
+ * its rows, 14 over a vector and about 28 bytes a node of weights. The finest one takes another pass and 12 vectors for
+ * conjugate gradients.
  */
 function bytesOfIteration(levels: Level[]): number {
   return levels.reduce((bytes, { nodeCount, entryCount }, depth) => {
     const matrixBytes = ROW_BYTES * nodeCount + ENTRY_BYTES * entryCount;
-    return bytes + (depth === 0 ? 4 : 3) * matrixBytes + (8 * (depth === 0 ? 27 : 15) + 28) * nodeCount;
+    return bytes + (depth === 0 ? 3 : 2) * matrixBytes + (ROW_BYTES + 8 * (depth === 0 ? 26 : 14) + 28) * nodeCount;
   }, 0);
 }
 

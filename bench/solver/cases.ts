@@ -19,7 +19,7 @@ export const CASES: Record<string, () => LoadedSystem | Promise<LoadedSystem>> =
   'mesh-16m': () => mesh(4000, 4000),
   'harsh-1m': () => mesh(1000, 1000, { decades: 9, padPitch: 1000 }),
   'chip-1m': () => generated({ cells: 900_000 }),
-  'grid-1m': () => generated({ cells: 0, gridNodes: 660_000 }),
+  'grid-1m': () => generated({ cells: 0, gridNodes: 680_000 }),
   'grid-4m': () => generated({ cells: 0, gridNodes: 2_620_000 }),
 };
 

@@ -25,40 +25,48 @@ export function compiled(source: string, compiler: string, flags: string[]): str
   return program;
 }
 
-/** The fastest of CHOLMOD's orders, methods and thread counts. */
-export function cholmod(path: string): Solved {
+/** The first call tries CHOLMOD's orders, methods and thread counts, and later ones repeat the fastest. */
+export function cholmod(path: string): () => Solved {
   const program = compiled('cholmod.c', 'cc', ['-lcholmod', '-lm']);
   const cores = availableParallelism();
-  const settings: [string, string, number][] = [
+  let settings: [string, string, number][] = [
     ['amd', 'supernodal', 1],
     ['amd', 'supernodal', cores],
     ['amd', 'simplicial', 1],
     ['metis', 'supernodal', cores],
   ];
-  let best = { seconds: Infinity, volts: new Float64Array() as Float64Array, setting: settings[0] };
-  const attempt = (setting: (typeof settings)[number]): void => {
-    const [order, method, threads] = setting;
-    // CHOLMOD's own OpenMP loops only fight with OpenBLAS for the cores, and a forced core type slows OpenBLAS.
-    const env = {
-      OPENBLAS_NUM_THREADS: `${threads}`,
-      OMP_THREAD_LIMIT: '1',
-      OPENBLAS_CORETYPE: undefined,
-      OPENBLAS_L2_SIZE: undefined,
-    };
-    const limit = Number.isFinite(best.seconds) ? best.seconds : 0;
-    const run = runProcess(program, [path, `${path}.peer`, order, method, limit], {
-      env,
-      allowed: [0, ENDED_BY_ALARM],
-    });
-    if (run.status !== 0 || Number(run.stdout) >= best.seconds) return;
-    best = { seconds: Number(run.stdout), volts: readVolts(`${path}.peer`), setting };
+  let best: Solved = { seconds: Infinity, volts: new Float64Array(), setting: '' };
+  return () => {
+    for (const setting of settings) {
+      const [order, method, threads] = setting;
+      // CHOLMOD's own OpenMP loops only fight with OpenBLAS for the cores, and a forced core type slows OpenBLAS.
+      const env = {
+        OPENBLAS_NUM_THREADS: `${threads}`,
+        OMP_THREAD_LIMIT: '1',
+        OPENBLAS_CORETYPE: undefined,
+        OPENBLAS_L2_SIZE: undefined,
+      };
+      const limit = Number.isFinite(best.seconds) ? best.seconds : 0;
+      const run = runProcess(program, [path, `${path}.peer`, order, method, limit], {
+        env,
+        allowed: [0, ENDED_BY_ALARM],
+      });
+      if (run.status !== 0 || Number(run.stdout) >= best.seconds) continue;
+      best = {
+        seconds: Number(run.stdout),
+        volts: readVolts(`${path}.peer`),
+        setting: `${setting.join(', ')} thread(s)`,
+      };
+      settings = [setting];
+    }
+    return best;
   };
-  settings.forEach(attempt);
-  for (let repeat = 0; repeat < 4 && best.seconds < 2; repeat++) attempt(best.setting);
-  return { ...best, setting: `${best.setting.join(', ')} thread(s)` };
 }
 
-export function sparseLu(path: string): Solved {
-  const run = runProcess(compiled('sparselu.cpp', 'c++', ['-I/usr/include/eigen3']), [path, `${path}.peer`]);
-  return { seconds: Number(run.stdout), setting: 'colamd', volts: readVolts(`${path}.peer`) };
+export function sparseLu(path: string): () => Solved {
+  const program = compiled('sparselu.cpp', 'c++', ['-I/usr/include/eigen3']);
+  return () => {
+    const run = runProcess(program, [path, `${path}.peer`]);
+    return { seconds: Number(run.stdout), setting: 'colamd', volts: readVolts(`${path}.peer`) };
+  };
 }
