@@ -57,7 +57,7 @@ const CASES: Record<string, (name: string) => Arguments | Promise<Arguments>> = 
 };
 
 export default {
-  about: 'the pad planners on all cases: plan [CASE...] [METHOD...] [prove] [alone] [SECONDS]; alone is on one thread',
+  about: 'the pad planners on all cases: plan [CASE...] [METHOD...] [prove]  [SECONDS]',
   async run(words: string[]): Promise<void> {
     const among = (names: readonly string[]): readonly string[] =>
       names.some((name) => words.includes(name)) ? names.filter((name) => words.includes(name)) : names;
@@ -79,7 +79,7 @@ export default {
       for (const method of among(PAD_METHODS)) {
         const limit = method === 'exchange' ? [] : ['--time-limit', timeLimit];
         const proof = words.includes('prove') ? ['--prove'] : [];
-        const threads = words.includes('alone') ? ['--threads', 1] : [];
+
         const outputs = ['--out', emptyFolder('plan-out'), '--json'];
         const run = runPdnplan([
           'plan',
@@ -90,7 +90,7 @@ export default {
           method,
           ...limit,
           ...proof,
-          ...threads,
+
           ...outputs,
         ]);
         const summary: PlanSummary | undefined = run.stdout ? JSON.parse(run.stdout) : undefined;

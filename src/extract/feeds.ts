@@ -70,21 +70,22 @@ export class Feeder {
     const place = shape
       ? this.onPad(component, shape)
       : { node: this.context.padTap(component), xUm: Number.NaN, yUm: Number.NaN, component };
-    return place.node < 0
-      ? []
-      : [
-          {
-            ...this.feed(this.context.physical.layout.components.names.get(component), place),
-            hasPort: shape !== undefined,
-          },
-        ];
+    if (place.node < 0) return [];
+    return [this.feed(this.context.physical.layout.components.names.get(component), place, shape !== undefined)];
   }
 
   /** A `tentative` entry counts only if it lies on the net's metal: on its own layer, or else on the top one. */
   fromEntry(entry: SiteEntry, tentative: boolean): Feed[] {
     const { ohms = this.context.ohms, status = 'free', kelvin } = entry;
     const feeds = entry.component === undefined ? this.fromPlace(entry, tentative) : this.fromCell(entry.component);
-    return feeds.map((feed) => ({ ...feed, name: entry.name, ohms, status, kelvin, entry }));
+    for (const feed of feeds) {
+      feed.name = entry.name;
+      feed.ohms = ohms;
+      feed.status = status;
+      feed.kelvin = kelvin;
+      feed.entry = entry;
+    }
+    return feeds;
   }
 
   private fromPlace(entry: SiteEntry, tentative: boolean): Feed[] {
@@ -109,8 +110,23 @@ export class Feeder {
     return place || !tentative ? [this.feed(entry.name, place ?? this.nearest(entry, square))] : [];
   }
 
-  private feed(name: string, place: Place): Feed {
-    return { name, ohms: this.context.ohms, status: 'free', ...place };
+  /** With every key, since V8 is slow to add one to a copy, and there may be a million. */
+  private feed(name: string, { node, xUm, yUm, layer, component, bonded }: Place, hasPort?: boolean): Feed {
+    const { ohms } = this.context;
+    return {
+      name,
+      ohms,
+      status: 'free',
+      node,
+      xUm,
+      yUm,
+      layer,
+      component,
+      bonded,
+      hasPort,
+      kelvin: undefined,
+      entry: undefined,
+    };
   }
 
   private place(node: number, rect: Rect, layer: number): Place {
@@ -150,11 +166,9 @@ export class Feeder {
   }
 
   private onPad(component: number, shape: Shape): Place {
-    const place = this.onMetal(shape) ?? {
-      ...this.place(this.context.padTap(component), shape, shape.layer),
-      bonded: true,
-    };
-    return { ...place, component };
+    const onMetal = this.onMetal(shape);
+    const { node, xUm, yUm, layer } = onMetal ?? this.place(this.context.padTap(component), shape, shape.layer);
+    return { node, xUm, yUm, layer, component, bonded: onMetal ? undefined : true };
   }
 
   /** With no layer given, on the highest that has metal there. */

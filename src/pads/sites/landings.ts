@@ -147,7 +147,7 @@ class SiteBuilder {
     if (this.siteOfPad.has(component)) return `it lies over ${name}, as ${this.siteOfPad.get(component)} does`;
     this.siteOfPad.set(component, spot.name);
     const end = { x: (port.x0 + port.x1) / 2, y: (port.y0 + port.y1) / 2, layer: port.layer };
-    return { ...this.landing(spot, port, end, 0), component };
+    return this.landing(spot, port, end, 0, component);
   }
 
   /** A site on the net's own wire needs only a port, which stays within the wire. */
@@ -190,7 +190,7 @@ class SiteBuilder {
 
   private accept(spot: Spot, drawing: Drawing, end: Pick<Spot, 'x' | 'y' | 'layer'>, ohms: number): Landing {
     this.claims.add(spot.name, drawing);
-    return { ...this.landing(spot, drawing.port, end, ohms), drawing };
+    return this.landing(spot, drawing.port, end, ohms, undefined, drawing);
   }
 
   private landing(
@@ -198,6 +198,8 @@ class SiteBuilder {
     port: Shape,
     end: Pick<Spot, 'x' | 'y' | 'layer'>,
     ohms: number,
+    component?: number,
+    drawing?: Drawing,
   ): Landing {
     const { dbuPerUm } = this.design.layout;
     const [siteXUm, siteYUm] = [port.x0 + port.x1, port.y0 + port.y1].map((twice) => twice / 2 / dbuPerUm);
@@ -211,6 +213,8 @@ class SiteBuilder {
       yUm: end.y / dbuPerUm,
       layer: end.layer,
       ohms,
+      component,
+      drawing,
     };
   }
 }

@@ -30,8 +30,9 @@ export class PresentPads {
     this.index = new PadIndex(design, this.connections, named);
     for (const { shapes } of design.layout.pins.flatMap((pin) => (pin.net === net.name ? pin.ports : []))) {
       const pad = this.index.under(shapes);
-      if (pad >= 0 && !this.ports.has(pad))
-        this.ports.set(pad, { ...boundsOf(shapes), layer: Math.max(...shapes.map(({ layer }) => layer)) });
+      if (pad < 0 || this.ports.has(pad)) continue;
+      const { x0, y0, x1, y1 } = boundsOf(shapes);
+      this.ports.set(pad, { layer: Math.max(...shapes.map(({ layer }) => layer)), x0, y0, x1, y1 });
     }
   }
 
