@@ -1,4 +1,4 @@
-// npm run bench -- solver [cholmod|sparselu|alone|many|bandwidth CASE...]... [ngspice]
+// npm run bench -- solver [cholmod|sparselu|alone|many|stages|bandwidth CASE...]... [ngspice]
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
@@ -9,6 +9,7 @@ import { CASES, casePath } from './solver/cases.ts';
 import { CHILD, pdnplan, runChild } from './solver/own.ts';
 import { cholmod, type Solved, sparseLu } from './solver/peers.ts';
 import { repeatedSolves } from './solver/repeated.ts';
+import { stages } from './solver/stages.ts';
 
 const AGREEMENT_VOLTS = 1e-6;
 /** A peer and pdnplan take turns, so that a slow spell of the machine falls on both, and each counts by its fastest. */
@@ -96,6 +97,7 @@ const PARTS: Record<string, (names: string[]) => Promise<void>> = {
   sparselu: (names) => against('SparseLU', names, sparseLu),
   alone,
   many: repeatedSolves,
+  stages,
   bandwidth: ([name]) => bandwidth(name ?? 'mesh-1m'),
   ngspice,
 };
