@@ -57,8 +57,14 @@ export class ViaArrayReader {
     }
     const array = { rows: 1, columns: 1, ...found } as ViaArray;
     if (this.pattern !== undefined) {
-      array.cutCount = countPatternCuts(this.pattern, array.columns);
-      if (!(array.cutCount > 0)) {
+      const { rows, cuts } = countPattern(this.pattern, array.columns);
+      // Cuts in rows that the via does not have would lower its resistance.
+      if (rows > array.rows) {
+        const text = `The PATTERN of via ${printable(name)} has more rows than the ${array.rows} of its ROWCOL`;
+        throw this.lexer.error(311, text, 'Correct one of the two');
+      }
+      array.cutCount = cuts;
+      if (!(cuts > 0)) {
         throw this.lexer.error(311, `The PATTERN of via ${printable(name)} gives no cuts`, 'Correct or remove it');
       }
     }
@@ -75,10 +81,10 @@ export class ViaArrayReader {
 }
 
 /** A pattern is pairs of a row count and a row's bits, all hexadecimal; `R3F` stands for `FFF`. NaN if malformed. */
-function countPatternCuts(pattern: string, columns: number): number {
+function countPattern(pattern: string, columns: number): { rows: number; cuts: number } {
   const fields = pattern.split('_');
-  if (fields.length % 2 !== 0 || !/^[\da-fr_]+$/i.test(pattern)) return Number.NaN;
-  let cuts = 0;
+  if (fields.length % 2 !== 0 || !/^[\da-fr_]+$/i.test(pattern)) return { rows: Number.NaN, cuts: Number.NaN };
+  const found = { rows: 0, cuts: 0 };
   for (let i = 0; i < fields.length; i += 2) {
     const digits = fields[i + 1].replace(/R([\da-f])([\da-f])/gi, (_, times, digit) =>
       digit.repeat(Number.parseInt(times, 16)),
@@ -87,7 +93,9 @@ function countPatternCuts(pattern: string, columns: number): number {
     for (let column = 0; column < Math.min(columns, 4 * digits.length); column++) {
       rowCuts += (Number.parseInt(digits[column >> 2], 16) >> (3 - (column & 3))) & 1;
     }
-    cuts += rowCuts * Number.parseInt(fields[i], 16);
+    const rows = Number.parseInt(fields[i], 16);
+    found.rows += rows;
+    found.cuts += rowCuts * rows;
   }
-  return cuts;
+  return found;
 }

@@ -59,6 +59,8 @@ describe('the DEF reader', () => {
       read(DEF.replace('ROWCOL 2 3', `ROWCOL ${size} + PATTERN ${pattern}`)).vias[0].cuts[0].count;
     expect(withPattern('3 6', '2_FF_1_A4')).toBe(2 * 6 + 3);
     expect(withPattern('1 13', '1_R3F8')).toBe(13);
+    for (const pattern of ['2_FF_2_A4', `${'1'.repeat(400)}_FF`])
+      expect(() => withPattern('3 6', pattern)).toThrow(/more rows than the 3 of its ROWCOL/);
   });
 
   it('sweeps a style along its wire', () => {
