@@ -9,7 +9,7 @@ import { contains, moved, pointRect, type Rects } from './rects.ts';
 import type { ViaList } from './via-list.ts';
 
 /** One end of one kind of via. The layer's metal must not change while it is in use. */
-export class Landing {
+export class ViaLanding {
   private readonly shape: Shape;
   private readonly isRectangle: boolean;
   private readonly metal: LayerShapes[];

@@ -2,7 +2,7 @@
 // so only the few that bridge other metal go through the union.
 import { type Groups, groupByKey, IntList } from '../model/arrays.ts';
 import { aboutOrigin, area, boundsOf, transformShape } from '../model/geometry.ts';
-import { Landing } from './landing.ts';
+import { ViaLanding } from './landing.ts';
 import type { Metal } from './metal.ts';
 import { intersection, moved, Rects } from './rects.ts';
 import { touchingPairs } from './touching-pairs.ts';
@@ -24,7 +24,7 @@ export function stackVias(metal: Metal, countRepeats: boolean): Stacks {
   const { start, items } = byPlace(vias);
   const stackCount = start.length - 1;
   const near = touchingPairs(boxesOf(vias, { start, items }));
-  const landingsOf = vias.kinds.map(({ landings }) => landings.map((shapes) => new Landing(shapes, metal)));
+  const landingsOf = vias.kinds.map(({ landings }) => landings.map((shapes) => new ViaLanding(shapes, metal)));
   const share = new Float32Array(vias.count);
   const kind = vias.kind.data;
   let repeats = 0;

@@ -2,7 +2,7 @@
 import { least } from '../exchange/greedy.ts';
 import { Placement } from '../exchange/placement.ts';
 import { passes } from '../exchange/searcher.ts';
-import { MOST_BRANCHED_SITES } from '../exchange/sizes.ts';
+import { INLINE_SITES, MOST_BRANCHED_SITES } from '../exchange/sizes.ts';
 import { Watcher } from '../exchange/watcher.ts';
 import type { PadState } from '../macromodel/state.ts';
 import { type PadSearch, pastDeadline } from '../method.ts';
@@ -15,8 +15,7 @@ import treeTask, { type TreeInput } from './pad-tree.task.ts';
 const BATCH = 8;
 /** The first subtrees are the largest, so two of them show whether a count is within reach. */
 const FIRST_BATCH = 2;
-/** Among so few sites the search has started no workers, and below this much work they cost more than they save. */
-const FEW_SITES = 48;
+/** Below this much work, workers that the search has not started cost more than they save. */
 const PARALLEL_WORK = 1e8;
 
 export interface Proof {
@@ -76,7 +75,7 @@ export async function branchAndBound(
         .slice(first, first + (first === 0 ? FIRST_BATCH : BATCH))
         .map((root): TreeInput => ({ ...root, goal, mostPads, work: left / 2, deadline: search.deadline }));
       const outputs =
-        all.length <= FEW_SITES && work - left < PARALLEL_WORK
+        all.length <= INLINE_SITES && work - left < PARALLEL_WORK
           ? await Promise.all(inputs.map(treeTask.work))
           : await search.pool.map(treeTask, inputs);
       for (const output of outputs) left -= output.work;

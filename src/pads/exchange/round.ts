@@ -5,6 +5,7 @@ import { mayJoin } from '../rules.ts';
 import chainTask, { type ChainOutput } from './exchange-chain.task.ts';
 import { least } from './greedy.ts';
 import { ohmsBetween, type Placement } from './placement.ts';
+import { INLINE_SITES } from './sizes.ts';
 import { WINDOW_PADS } from './window.ts';
 
 /** So there are at most four chains. More would have more border than inside, on the pads that one macromodel holds. */
@@ -13,8 +14,6 @@ const HALVINGS = 2;
 const VISITS = 2;
 /** The rise of the penalty that a chain's changes may cause, since it worked to other thresholds. */
 const TOLERATED = 1.1;
-/** A search of so few sites ends before a worker has started. */
-const INLINE_SITES = 48;
 
 /** Improves `placement`, keeping its count, and returns the work done. */
 export async function runRound(placement: Placement, search: PadSearch, random: Random): Promise<number> {

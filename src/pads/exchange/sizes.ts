@@ -10,6 +10,8 @@ const MOST_SOLVE_WORK = 4e8;
 export const MOST_MOVING_PADS = 500;
 /** Beyond this many sites the tableaus of branch and bound are too large, and its end out of reach. */
 export const MOST_BRANCHED_SITES = 256;
+/** A search of so few sites ends before a worker has started. */
+export const INLINE_SITES = 48;
 
 /** Whether factoring the real network and solving it so many times is affordable. */
 export function affordsSolves({ cases }: PadProblem, solves: number): boolean {
