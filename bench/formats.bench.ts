@@ -7,7 +7,7 @@ import { writeFile } from '../flows/io/output.ts';
 import { readLoads } from '../flows/loads.ts';
 import { ANALYZE } from '../flows/options/analyze.ts';
 import { parseCommand } from '../flows/options/parse.ts';
-import { writeReports } from '../flows/reports.ts';
+import { startReports } from '../flows/reports.ts';
 import { Run } from '../flows/run.ts';
 import { readDef } from '../parsers/def/index.ts';
 import { readLef } from '../parsers/lef/index.ts';
@@ -163,11 +163,11 @@ const suite: Suite = {
     const nets = [netResult('VDD', 'power', cells), netResult('VSS', 'ground', cells)];
     const design: DesignResult = { command: 'analyze', designName: 'top', physical, nets, passed: true, failures: [] };
     const written = (): number =>
-      sum(run.output?.names.map((name) => statSync(run.output?.stage(name) ?? '').size) ?? []);
+      sum(run.output?.names.map((name) => statSync(run.output?.stage(name).path ?? '').size) ?? []);
     await row(
       'write the text reports of two nets',
       written,
-      () => writeReports(run, design),
+      async () => (await startReports(run, design))?.finish(),
       'toFixed and strings',
       () => plainReports(join(folder, 'plain'), physical, nets),
     );

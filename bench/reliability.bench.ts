@@ -18,14 +18,14 @@ const spiceOf = (grid: string): string => reference(`ibm/${grid}.spice.gz`);
 const candidatesOf = (grid: string): string => reference(`ibm/${grid}.candidates.csv`);
 
 /** VDD at 0.2 V, with its own pads or with candidates of 0.25 Ω as its sites. */
-function problemOf(run: Run, grid: string, pads?: string): PadProblem {
+async function problemOf(run: Run, grid: string, pads?: string): Promise<PadProblem> {
   const options = parseCommand(
     ANALYZE,
     { spice: spiceOf(grid), net: 'VDD', pads, padResistance: pads && 0.25 },
     run.warn,
   );
-  const read = readDesign(run, options);
-  const [[{ net, sources }]] = supplyAsGiven(run, read.design, read.pads, options);
+  const read = await readDesign(run, options);
+  const [[{ net, sources }]] = await supplyAsGiven(run, read.design, read.pads, options);
   return {
     cases: [{ name: grid, net, maxDropVolts: 0.2 }],
     sites: sources.map((source) => ({ ...source, status: 'free' })),
@@ -82,7 +82,7 @@ async function failures(grids: string[], run: Run): Promise<void> {
     'in solves, by CPU time',
   ]);
   for (const grid of grids) {
-    const { cases, sites } = problemOf(run, grid);
+    const { cases, sites } = await problemOf(run, grid);
     const { network, loadAmps } = cases[0].net;
     const one = await measure(() => solveStatic(network, loadAmps, sites, run.pool), 5);
     const all = await measure(() => new FailureAnalysis(cases[0], sites).losses(run.pool), 5);
@@ -101,7 +101,7 @@ async function redundancy(grids: string[], run: Run): Promise<void> {
     'seconds with the base plan',
   ]);
   for (const grid of grids) {
-    const problem = problemOf(run, grid, candidatesOf(grid));
+    const problem = await problemOf(run, grid, candidatesOf(grid));
     const search = { seed: 1, pool: run.pool };
     const base = await measure(() => planPads('exchange', problem, search));
     row(grid, 'no redundancy', base.value.chosen.length, '', '', '', base.seconds);

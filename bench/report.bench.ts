@@ -19,7 +19,7 @@ async function timePictures(folder: string, out: string): Promise<Timing> {
   await runFlow(ANALYZE, options, undefined, async (run, settings) => {
     const { design, pads } = await readDesign(run, settings);
     const nets: NetResult[] = [];
-    for (const cases of supplyAsGiven(run, design, pads, settings))
+    for (const cases of await supplyAsGiven(run, design, pads, settings))
       nets.push((await solveCases(run, design, cases))[0].result);
     timing = await measure(() => writePictures(run, designResult('analyze', design, nets, [])));
     return { failures: [] };

@@ -13,9 +13,8 @@ import type { Observer, Summary } from './context.ts';
 import { readDesign } from './design/index.ts';
 import { ANALYZE, type AnalyzeOptions } from './options/analyze.ts';
 import { packageRules } from './options/package-rules.ts';
-import { writePictures } from './pictures.ts';
 import { reliabilityOf } from './reliability.ts';
-import { writeReports } from './reports.ts';
+import { writeResults } from './reports.ts';
 import { runFlow } from './run.ts';
 
 export type { AnalyzeOptions };
@@ -40,10 +39,7 @@ export function analyze(options: AnalyzeOptions, observer?: Observer): Promise<A
 
     judgePackage(judged, packageRules(settings));
     const { result, summary } = await concludeDesign(run, design, judged, { command: 'analyze', reliability });
-    await run.timed('write', () => {
-      writeReports(run, result, settings);
-      writePictures(run, result);
-    });
+    await run.timed('write', () => writeResults(run, result, settings));
     return summary;
   });
 }

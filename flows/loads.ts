@@ -11,17 +11,37 @@ import { instanceLoads } from '../src/loads/instance-power.ts';
 import { estimatedLoads } from '../src/loads/liberty-estimate.ts';
 import type { LoadPart, Loads } from '../src/loads/loads.ts';
 import { spreadTotals } from '../src/loads/spread-totals.ts';
+import { sum } from '../src/model/arrays.ts';
 import { inputError } from '../src/model/errors.ts';
 import type { Rect } from '../src/model/geometry.ts';
-import type { PowerReport } from '../src/model/loads.ts';
+import type { PowerReport, PowerTotals } from '../src/model/loads.ts';
 import { packNames } from '../src/model/packed-names.ts';
 import type { PhysicalDesign } from '../src/model/placed.ts';
 import { counted } from '../src/model/units.ts';
+import type { Recorded } from '../src/pool/task.ts';
+import { replayed } from '../src/pool/task.ts';
 import { LOAD_OPTIONS, type LoadSettings } from './options/loads.ts';
+import powerTask from './power.task.ts';
 import type { Run } from './run.ts';
 
-/** The power of instances and blocks that has been read, by its files. */
-export type NamedLoads = Map<string, LoadPart>;
+/** What spares reading a file again. */
+export interface KnownLoads {
+  /** The power of instances and blocks, by its files. */
+  parts?: Map<string, LoadPart>;
+  /** The power files that were read ahead, by path. */
+  reports?: Map<string, Recorded<PowerReport | PowerTotals>>;
+}
+
+/** About the size of a row of a power file. */
+const ROW_BYTES = 30;
+
+/** Workers start on the scenarios' power files. The function gives them once they are read. */
+export async function readPowerAhead(run: Run, scenarios: LoadSettings[]): Promise<() => Promise<KnownLoads>> {
+  const named = scenarios.flatMap(({ power, floorplan }) => (floorplan === undefined ? (power ?? []) : []));
+  const paths = [...new Set(named)].filter((path) => run.bytesOnDisk(path) > 0);
+  const batch = await run.pool.offer(powerTask, paths, sum(paths.map((path) => run.bytesOnDisk(path))) / ROW_BYTES);
+  return async () => ({ reports: new Map((await batch.finish()).map((report, index) => [paths[index], report])) });
+}
 
 export function hasLoads(options: LoadSettings): boolean {
   const { power, powerMap, totalPower, floorplan } = options;
@@ -34,23 +54,28 @@ export function readLoads(
   options: LoadSettings,
   physical?: PhysicalDesign,
   coreUm?: Rect,
-  known?: NamedLoads,
+  { parts, reports }: KnownLoads = {},
 ): Loads {
   if (!hasLoads(options)) {
     throw inputError(647, 'No power is given', 'Add --power, --power-map, --total-power or --lib');
   }
   const wantedWatts = options.totalPower;
   const key = JSON.stringify([options.power, options.floorplan, options.lib, options.powerMap]);
-  const read = known?.get(key) ?? namedLoads(run, options, physical);
-  if (read) known?.set(key, read);
-  const named = read && known ? copyOfPart(read) : read;
+  const read = parts?.get(key) ?? namedLoads(run, options, physical, reports);
+  if (read) parts?.set(key, read);
+  const named = read && parts ? copyOfPart(read) : read;
   const mapped = options.powerMap === undefined ? [] : readPowerMap(run.open(options.powerMap), run.warn);
   const file = options.power ?? options.powerMap ?? options.lib[0];
   return combineLoads(run, { named, mapped, wantedWatts, file }, physical, coreUm);
 }
 
 /** The loads of named instances or blocks. */
-function namedLoads(run: Run, options: LoadSettings, physical?: PhysicalDesign): LoadPart | undefined {
+function namedLoads(
+  run: Run,
+  options: LoadSettings,
+  physical?: PhysicalDesign,
+  reports?: KnownLoads['reports'],
+): LoadPart | undefined {
   const { power, floorplan } = options;
   const libraries = options.lib;
   if (libraries.length > 0 && (power ?? floorplan) !== undefined) {
@@ -68,7 +93,9 @@ function namedLoads(run: Run, options: LoadSettings, physical?: PhysicalDesign):
   const allowUnmatched = options.allowUnmatchedPower;
   if (power !== undefined) {
     const { head, source } = peek(run.open(power));
-    const report = readPower(source, run.warn);
+    const ahead = reports?.get(power);
+    reports?.delete(power);
+    const report = ahead ? replayed(ahead, run.warn) : readPower(source, run.warn);
     const part =
       'names' in report ? instanceLoads(run, report, physical, allowUnmatched) : spreadTotals(run, report, physical);
     return { ...part, statedVolts: reportedVolts(head).map((stated) => ({ ...stated, file: power })) };

@@ -7,7 +7,7 @@ import type { ResistanceField } from '../src/model/resistance-field.ts';
 import type { DesignResult } from '../src/model/result.ts';
 import { scaledRect } from '../src/model/shapes.ts';
 import type { NetPage } from '../src/output/html/contents.ts';
-import { writeReport } from '../src/output/html/report.ts';
+import { prepareReport } from '../src/output/html/report.ts';
 import { openRoadMarkers, writeKLayoutMarkers } from '../src/output/markers.ts';
 import { type Chart, chartSvg } from '../src/output/pictures/chart.ts';
 import { frameOf, isPlaced, loadRaster } from '../src/output/pictures/drop-map.ts';
@@ -28,7 +28,7 @@ export interface PictureExtras {
 /** Up to here a net's resistances to the pads add little to a run. `check` maps those of larger nets. */
 const MOST_RESISTANCE_NODES = 100_000;
 
-export function writePictures(run: Run, given: DesignResult, extras: PictureExtras = {}): void {
+export async function writePictures(run: Run, given: DesignResult, extras: PictureExtras = {}): Promise<void> {
   if (!run.output) return;
   const { charts = {}, overTime = false } = extras;
   const failures = run.failuresWith(given.failures);
@@ -72,5 +72,5 @@ export function writePictures(run: Run, given: DesignResult, extras: PictureExtr
     assumptions,
     overTime,
   };
-  run.write('report.html', (sink) => writeReport(page, sink));
+  run.write('report.html', await prepareReport(page, run.pool));
 }

@@ -13,12 +13,11 @@ import { readCandidates } from './design/audit.ts';
 import { defFileOf, writeDefFile } from './io/def.ts';
 import { packageRules } from './options/package-rules.ts';
 import { PLAN, type PlanOptions } from './options/plan.ts';
-import { writePictures } from './pictures.ts';
 import { checkCombinations } from './plan/combinations.ts';
 import { readPlanDesign } from './plan/droop.ts';
 import { sweep, writeSweeps } from './plan/sweep.ts';
 import { reliabilityOf } from './reliability.ts';
-import { writePlanFiles, writeReports } from './reports.ts';
+import { writePlanFiles, writeResults } from './reports.ts';
 import { runFlow } from './run.ts';
 
 export type { PlanOptions };
@@ -66,13 +65,12 @@ export function plan(options: PlanOptions, observer?: Observer): Promise<PlanSum
     const { written, failures } = outcome;
     const about = { command: 'plan', reliability: request.reliability, failures, domainsPass: !outcome.hasPlan };
     const { result, summary } = await concludeDesign(run, outcome.design, outcome.nets, about);
-    await run.timed('write', () => {
+    await run.timed('write', async () => {
       if (written && writeDefFile(run, written.def)) {
         run.write('apply.tcl', (sink) => writeApplyScript(written.def.given, written.edits, sink));
       }
       if (written) writePlanFiles(run, result, [...building.candidateRows, ...pads], settings.librelane !== undefined);
-      writeReports(run, result, settings);
-      writePictures(run, result, {
+      await writeResults(run, result, settings, {
         charts: {
           ...writeSweeps(run, summary.nets),
           ...(outcome.droop && droopCharts(tracesOf(outcome.droop.recording))),

@@ -1,6 +1,7 @@
 // Every text report of an analysed design.
 
 import { resolve } from 'node:path';
+import { sum } from '../src/model/arrays.ts';
 import type { Sink } from '../src/model/bytes.ts';
 import type { DesignResult, NetResult } from '../src/model/result.ts';
 import type { SiteEntry } from '../src/model/sites.ts';
@@ -12,25 +13,48 @@ import { listedPads } from '../src/output/pads/list.ts';
 import { pdnsimSources, redHawkPads, voltusPads } from '../src/output/pads/locations.ts';
 import { padTable } from '../src/output/pads/table.ts';
 import { writeSpice } from '../src/output/spice.ts';
-import { writeBranchTable } from '../src/output/tables/branches.ts';
-import { writeInstanceTable } from '../src/output/tables/instances.ts';
+import { longTables } from '../src/output/tables/long-tables.ts';
 import { metricsOf } from '../src/output/tables/metrics.ts';
 import { writeNodeTable } from '../src/output/tables/nodes.ts';
 import { switchTable } from '../src/output/tables/switches.ts';
 import { fileNamePart } from '../src/output/text/inert.ts';
-import { instanceDrops, sharedComponents, writeInstanceVoltages } from '../src/output/voltus/instance-voltages.ts';
 import { layerReport } from '../src/output/voltus/layer-report.ts';
 import { mainReport } from '../src/output/voltus/main-report.ts';
+import type { Batch } from '../src/pool/pool.ts';
 import type { ReportSettings } from './options/common.ts';
+import type { PictureExtras } from './pictures.ts';
+import { writePictures } from './pictures.ts';
 import type { Run } from './run.ts';
+import tableTask from './table.task.ts';
 
 /** At about 60 bytes a row, a larger table would be most of a run's time and disk. */
 const MOST_BRANCHES_UNASKED = 1e6;
 
 type WriteFile = (suffix: string, content: string | ((sink: Sink) => void)) => void;
 
-export function writeReports(run: Run, design: DesignResult, options: Partial<ReportSettings> = {}): void {
-  if (!run.output) return;
+/** The reports of `design`, and the pictures of `pictured`. Workers write the long tables while the page is drawn. */
+export async function writeResults(
+  run: Run,
+  design: DesignResult,
+  options: Partial<ReportSettings>,
+  extras?: PictureExtras,
+  pictured = design,
+): Promise<void> {
+  const tables = await startReports(run, design, options);
+  await writePictures(run, pictured, extras);
+  await tables?.finish();
+}
+
+export async function startReports(
+  run: Run,
+  design: DesignResult,
+  options: Partial<ReportSettings> = {},
+): Promise<Batch<void> | undefined> {
+  const { output } = run;
+  if (!output) return undefined;
+  const tables = longTables(design, (branches) => options.writeNodes || branches <= MOST_BRANCHES_UNASKED);
+  const files = [...tables].map(([name, table]) => ({ ...table, file: output.stage(name) }));
+  const batch = await run.pool.offer(tableTask, files, sum(design.nets.map(({ net }) => net.network.nodeCount)));
   for (const result of design.nets) {
     const write: WriteFile = (suffix, content) =>
       run.write(
@@ -40,7 +64,6 @@ export function writeReports(run: Run, design: DesignResult, options: Partial<Re
     const { net } = result;
     const { places } = net;
     write('main.rpt', mainReport(design, result));
-    if (result.instances) write('instances.csv', (sink) => writeInstanceTable(design, result, sink));
     if (options.writeNodes) write('nodes.txt', (sink) => writeNodeTable(result, sink));
     // The netlist of an always-on net holds its switched nets too.
     if (options.writeSpice && !result.switches)
@@ -48,16 +71,14 @@ export function writeReports(run: Run, design: DesignResult, options: Partial<Re
     if (places) {
       write('layerbased_ir.rpt', layerReport(design, result, places));
       const branches = net.network.siemens.length;
-      if (options.writeNodes || branches <= MOST_BRANCHES_UNASKED) {
-        write('branches.csv', (sink) => writeBranchTable(result, places, sink));
-      } else
+      if (!tables.has(`${fileNamePart(net.name)}.branches.csv`))
         run.note(`${net.name} has ${counted(branches, 'branch', 'branches')}; add --write-nodes for their currents`);
     }
     if (result.switches) write('switches.csv', switchTable(result.switches));
     else writePadFiles(design, result, write);
   }
-  writeVoltusInstances(run, design);
   run.write('metrics.json', (sink) => sink(`${JSON.stringify(metricsOf(design), null, 2)}\n`));
+  return batch;
 }
 
 /** The plan for the package designer and, if it came from there, for LibreLane. `given` are the rows of its sites. */
@@ -85,20 +106,4 @@ function writePadFiles(design: DesignResult, result: NetResult, write: WriteFile
   write('cdxml', cdxmlPads(layout, net, pads));
   const assignment = innovusPads(technology, layout, pads);
   if (assignment) write('io', assignment);
-}
-
-/** One file for each net, and one for each pair of a power and a ground net that share instances. */
-function writeVoltusInstances(run: Run, design: DesignResult): void {
-  const { physical } = design;
-  if (!physical) return;
-  const drops = design.nets.filter(({ instances }) => instances).map((result) => instanceDrops(physical, result));
-  const [powers, grounds] = ['power', 'ground'].map((kind) => drops.filter(({ net }) => net.kind === kind));
-  const pairs = powers.flatMap((power) => grounds.map((ground) => [power, ground]));
-  const taken = new Set<string>();
-  for (const nets of [...drops.map((one) => [one]), ...pairs.filter((pair) => sharedComponents(pair).length > 0)]) {
-    let stem = nets.map(({ net }) => fileNamePart(net.name)).join('_');
-    while (taken.has(stem)) stem += '_div';
-    taken.add(stem);
-    run.write(`${stem}.iv`, (sink) => writeInstanceVoltages(design, physical, nets, sink));
-  }
 }

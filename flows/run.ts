@@ -12,7 +12,7 @@ import { Pool } from '../src/pool/pool.ts';
 import { COMMIT_STAGE, type Observer, type Summary } from './context.ts';
 import { FindingsLog } from './findings-log.ts';
 import { type DerivedInput, workbooksOf } from './io/derived.ts';
-import { type InputFile, openBytes, openInput } from './io/input.ts';
+import { type InputFile, openBytes, openInput, regularBytes } from './io/input.ts';
 import { OutputFolder } from './io/output.ts';
 import type { CommonSettings } from './options/common.ts';
 import type { CommandDeclaration, CommandOptions, CommandSettings } from './options/declare.ts';
@@ -86,6 +86,11 @@ export class Run implements RunContext {
     return input;
   }
 
+  /** The size of an input that another thread can open too; else 0. */
+  bytesOnDisk(path: string): number {
+    return this.derived.has(path) || Object.hasOwn(this.observer.inputs ?? {}, path) ? 0 : regularBytes(path);
+  }
+
   get inputPaths(): string[] {
     return [...new Set(this.inputs.map(({ file }) => resolve(file)))];
   }
@@ -114,8 +119,9 @@ export class Run implements RunContext {
 
   async close(): Promise<void> {
     for (const input of this.inputs) input.close();
-    this.output?.discard();
+    // A worker may be writing.
     await this.pool.close();
+    this.output?.discard();
   }
 
   private enter(stage: string | undefined): void {

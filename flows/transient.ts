@@ -5,6 +5,7 @@ import type { DesignResult } from '../src/model/result.ts';
 import { droopCharts } from '../src/output/pictures/droop-charts.ts';
 import { writeCellDroopTable, writeDroopTable, writeWaveformTable } from '../src/output/tables/droop.ts';
 import { writeInstanceTable } from '../src/output/tables/instances.ts';
+import { cellNamesOf, instanceDropsOf } from '../src/output/tables/rows.ts';
 import { fileNamePart } from '../src/output/text/inert.ts';
 import {
   concludeNet,
@@ -62,16 +63,17 @@ export function transient(options: TransientOptions, observer?: Observer): Promi
   });
 }
 
-function writeOutputs(run: Run, design: DesignResult, recording: Recording, { nets }: JudgedDroops): void {
+function writeOutputs(run: Run, design: DesignResult, recording: Recording, { nets }: JudgedDroops): Promise<void> {
   run.write('transient.csv', (sink) => writeWaveformTable(recording.printed, sink));
   for (const { result, peaks } of nets) {
     const stem = fileNamePart(result.net.name);
     run.write(`${stem}.droop.csv`, (sink) => writeDroopTable(result.net, peaks, sink));
-    if (result.instances) run.write(`${stem}.instances.csv`, (sink) => writeInstanceTable(design, result, sink));
+    const [cells, drops] = [design.physical && cellNamesOf(design.physical), instanceDropsOf(result)];
+    if (cells && drops) run.write(`${stem}.instances.csv`, (sink) => writeInstanceTable({ cells, drops }, sink));
   }
   for (const { domain, meter } of recording.domains) {
     const stem = [domain.power, domain.ground].map(({ net }) => fileNamePart(net)).join('.');
     run.write(`${stem}.cells.csv`, (sink) => writeCellDroopTable(domain.cellName, meter, sink));
   }
-  writePictures(run, design, { charts: droopCharts(tracesOf(recording)), overTime: true });
+  return writePictures(run, design, { charts: droopCharts(tracesOf(recording)), overTime: true });
 }

@@ -36,8 +36,8 @@ export async function casePath(name: string): Promise<string> {
 async function extracted(options: AnalyzeOptions): Promise<LoadedSystem> {
   const found: LoadedSystem[] = [];
   await runFlow(ANALYZE, { ...options, net: 'VDD' }, undefined, async (run, settings) => {
-    const { design, pads } = readDesign(run, settings);
-    const [[{ net, sources }]] = supplyAsGiven(run, design, pads, settings);
+    const { design, pads } = await readDesign(run, settings);
+    const [[{ net, sources }]] = await supplyAsGiven(run, design, pads, settings);
     found.push({ system: grounded(net.network, sources), amps: net.loadAmps });
     return { failures: [] };
   });

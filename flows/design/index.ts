@@ -8,24 +8,25 @@ import { chosenNets, layoutNets } from '../../src/design/nets.ts';
 import { netsOfNetlist } from '../../src/design/resistive-loads.ts';
 import type { PhysicalDesign } from '../../src/model/placed.ts';
 import type { SiteEntry } from '../../src/model/sites.ts';
+import { readPowerAhead } from '../loads.ts';
 import type { ElectricalSettings } from '../options/design.ts';
 import type { Run } from '../run.ts';
 import { readAudited, readSiteLists } from './audit.ts';
 import { type HeatInputs, heatedNetlist, heatedScenarios } from './heat.ts';
 import { isNetlist, readNetlist } from './read.ts';
-import { readScenarios } from './scenarios.ts';
+import { readScenarios, scenarioSettings } from './scenarios.ts';
 import { readSupplies } from './supplies.ts';
 
 /**
  * `pads` are the rows of `--pads`. `signals` says what to keep of a DEF's signal nets.
  * `adjustLoads` may change a layout's loads before they heat the die.
  */
-export function readDesign(
+export async function readDesign(
   run: Run,
   options: ElectricalSettings & LayoutOptions & HeatInputs & Parameters<typeof readAudited>[1],
   signals?: Parameters<typeof readAudited>[2],
   adjustLoads?: (physical: PhysicalDesign, nets: NetSpec[], scenarios: Scenario[]) => void,
-): { design: Design; pads: SiteEntry[] } {
+): Promise<{ design: Design; pads: SiteEntry[] }> {
   if (isNetlist(options)) {
     const circuit = netsOfNetlist(heatedNetlist(run, options, readNetlist(run, options.spice ?? '')));
     const known = netlistNets(circuit);
@@ -47,13 +48,14 @@ export function readDesign(
     return { design, pads };
   }
 
+  const powerFiles = await readPowerAhead(run, scenarioSettings(options));
   const { physical: read, pads } = readAudited(run, options, signals);
   const known = layoutNets(read);
   const chosen = chosenNets(known, options, read.layout.file);
   const { nets, supplied } = readSupplies(run, options, { known, chosen, pads, physical: read });
   checkVoltages(run, nets, pads);
   warnOfNetlessPads(nets, pads, run.warn);
-  const cold = supplied(readScenarios(run, options, read));
+  const cold = supplied(readScenarios(run, options, read, await powerFiles()));
   adjustLoads?.(read, nets, cold);
   const names = known.map(({ name }) => name);
   for (const { loads } of cold) checkLoads(nets, loads, names, run.warn);

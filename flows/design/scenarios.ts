@@ -4,7 +4,7 @@ import type { Scenario } from '../../src/design/design.ts';
 import { inputError } from '../../src/model/errors.ts';
 import type { PhysicalDesign } from '../../src/model/placed.ts';
 import type { Technology } from '../../src/model/technology.ts';
-import { type NamedLoads, readLoads } from '../loads.ts';
+import { type KnownLoads, readLoads } from '../loads.ts';
 import type { ElectricalSettings } from '../options/design.ts';
 import { givenFlags } from '../options/parse.ts';
 import type { Run } from '../run.ts';
@@ -29,10 +29,15 @@ export function scenarioSettings<Settings extends Omit<ElectricalSettings, 'spic
 }
 
 /** `physical` is missing for a netlist; its technology is the LEF's, without `--rc`. */
-export function readScenarios(run: Run, settings: ElectricalSettings, physical?: PhysicalDesign): Scenario[] {
+export function readScenarios(
+  run: Run,
+  settings: ElectricalSettings,
+  physical?: PhysicalDesign,
+  ahead?: KnownLoads,
+): Scenario[] {
   // Scenarios with one technology share a network and a solver, and no file is read twice.
   const technologies = new Map<string, Technology>();
-  const namedLoads: NamedLoads = new Map();
+  const known = { ...ahead, parts: settings.scenarios.length > 1 ? new Map() : undefined };
   const technologyOf = (lef: Technology, merged: ElectricalSettings): Technology => {
     const key = JSON.stringify([merged.rc, merged.rcCorner]);
     const technology = technologies.get(key) ?? withRc(run, lef, merged);
@@ -46,7 +51,7 @@ export function readScenarios(run: Run, settings: ElectricalSettings, physical?:
         name,
         maxDrop,
         technology: technologyOf(physical.technology, merged),
-        loads: readLoads(run, merged, physical, undefined, settings.scenarios.length > 1 ? namedLoads : undefined),
+        loads: readLoads(run, merged, physical, undefined, known),
       };
     const [flag] = givenFlags({ given: merged }, LAYOUT_ONLY);
     if (flag) throw inputError(169, `${flag} does not apply to a netlist`, 'Leave it out, or give --lef and --def');

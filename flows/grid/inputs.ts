@@ -107,10 +107,10 @@ function wireLimits(
   };
 }
 
-export function readRepair(run: Run, settings: GridSettings): RepairContext {
+export async function readRepair(run: Run, settings: GridSettings): Promise<RepairContext> {
   if (settings.def === undefined)
     throw inputError(876, '--method repair needs the grid that it is to repair', 'Add --def');
-  const { design, pads } = readDesign(run, settings, { signalWiring: true });
+  const { design, pads } = await readDesign(run, settings, { signalWiring: true });
   const { physical, nets, scenarios } = design;
   const [{ loads }] = scenarios;
   if (!physical || !loads) throw inputError(876, '--method repair needs a layout', 'Add --lef and --def');

@@ -17,9 +17,8 @@ import { concludeDesign, judgeNet } from '../../src/signoff/verdict.ts';
 import { auditLayout } from '../design/audit.ts';
 import { writeDefFile } from '../io/def.ts';
 import type { GridSettings } from '../options/grid.ts';
-import { writePictures } from '../pictures.ts';
 import { reliabilityOf } from '../reliability.ts';
-import { writeReports } from '../reports.ts';
+import { writeResults } from '../reports.ts';
 import type { FlowResult, Run } from '../run.ts';
 import type { GridSummary } from './summary.ts';
 
@@ -57,7 +56,7 @@ export async function reportGrid(
   });
 
   const { result, summary } = await concludeDesign(run, design, measured, { command: 'grid', reliability });
-  await run.timed('write', () => {
+  await run.timed('write', async () => {
     if (writeDefFile(run, def) && settings.def !== undefined)
       run.write('apply.tcl', (sink) => writeApplyScript(def.given, edits, sink));
     context.nets.forEach((net, i) => {
@@ -76,8 +75,7 @@ export async function reportGrid(
         );
       });
     });
-    writeReports(run, result, settings);
-    writePictures(run, result);
+    await writeResults(run, result, settings);
   });
   return summary;
 }

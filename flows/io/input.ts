@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { type ByteSource, memorySource } from '../../src/model/bytes.ts';
 import { inputError } from '../../src/model/errors.ts';
@@ -57,6 +57,16 @@ export function openInput(file: string, maxBytes: number = LIMITS.fileBytes): In
       return count;
     },
   };
+}
+
+/** 0 for a pipe, and for what cannot be read: whoever opens it says why. */
+export function regularBytes(file: string): number {
+  try {
+    const stats = statSync(file);
+    return stats.isFile() ? stats.size : 0;
+  } catch {
+    return 0;
+  }
 }
 
 /** An input that is held in memory, plain or gzipped. */

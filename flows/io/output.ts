@@ -19,6 +19,12 @@ import { withFile } from './system-errors.ts';
 
 const BUFFER_BYTES = 1 << 20;
 
+export interface StagedFile {
+  /** Where it is written, and where it will be. */
+  path: string;
+  target: string;
+}
+
 /** Files are written aside and moved into place together, so a failed run leaves the folder as it was. */
 export class OutputFolder {
   readonly path: string;
@@ -37,8 +43,7 @@ export class OutputFolder {
     return [...this.staged].sort();
   }
 
-  /** Where to write `name` until `commit`. */
-  stage(name: string): string {
+  stage(name: string): StagedFile {
     this.refuseInput(name);
     return withFile('write', this.path, () => {
       if (this.staging === undefined) {
@@ -49,13 +54,12 @@ export class OutputFolder {
       const path = join(this.staging, name);
       mkdirSync(dirname(path), { recursive: true });
       this.staged.add(name);
-      return path;
+      return { path, target: join(this.path, name) };
     });
   }
 
   write(name: string, produce: (sink: Sink) => void): void {
-    const path = this.stage(name);
-    withFile('write', join(this.path, name), () => writeFile(path, produce));
+    writeStaged(this.stage(name), produce);
   }
 
   /** Moves the files into place, `summary.json` last, since make takes it for the whole result. */
@@ -138,6 +142,9 @@ export class OutputFolder {
     }
   }
 }
+
+export const writeStaged = ({ path, target }: StagedFile, produce: (sink: Sink) => void): void =>
+  withFile('write', target, () => writeFile(path, produce));
 
 /** Writes a file through a buffer. */
 export function writeFile(path: string, produce: (sink: Sink) => void): void {

@@ -12,11 +12,11 @@ import type { PlanSettings } from '../options/plan.ts';
 import type { Run } from '../run.ts';
 import { readDynamicScenarios } from '../transient/inputs.ts';
 
-export function readPlanDesign(
+export async function readPlanDesign(
   run: Run,
   settings: PlanSettings,
   signals: Parameters<typeof readDesign>[2],
-): ReturnType<typeof readDesign> & { droop?: DroopLimit } {
+): Promise<Awaited<ReturnType<typeof readDesign>> & { droop?: DroopLimit }> {
   const { maxDroop: limit } = settings;
   if (!limit) {
     const [idle] = givenFlags(settings, Object.keys(DYNAMIC_OPTIONS));
@@ -30,7 +30,7 @@ export function readPlanDesign(
   }
   if (isNetlist(settings))
     throw inputError(1460, '--max-droop needs a layout and not a netlist', 'Give --lef and --def');
-  const { dynamics, ...read } = readDynamicScenarios(run, settings, signals);
+  const { dynamics, ...read } = await readDynamicScenarios(run, settings, signals);
   timeOf(dynamics[0]);
   if (settings.padInductance === 0 && givenFlags(settings, ['packageInductance', 'package']).length === 0) {
     const hint = 'Add --pad-inductance or --pad-type';

@@ -55,18 +55,18 @@ async function layoutInputs(run: Run, settings: TransientSettings): Promise<Tran
 }
 
 /** A layout, and how the loads of each of its scenarios change with time. */
-export function readDynamicScenarios(
+export async function readDynamicScenarios(
   run: Run,
   settings: DynamicInputs & Pick<ElectricalSettings, 'scenarios'>,
   signals?: Parameters<typeof readDesign>[2],
-): ReturnType<typeof readDesign> & { dynamics: Dynamics[] } {
+): Promise<Awaited<ReturnType<typeof readDesign>> & { dynamics: Dynamics[] }> {
   // Waveforms alone are loads enough: a watt stands in while the design is read, and is then taken away.
   const standsIn =
     settings.waveforms !== undefined &&
     ![settings, ...settings.scenarios].some((own) => hasLoads({ ...settings, ...own }));
   const options = { ...settings, totalPower: standsIn ? 1 : settings.totalPower, keepSpreader: true };
   let dynamics: Dynamics[] = [];
-  const read = readDesign(run, options, signals, (physical, [first], scenarios) => {
+  const read = await readDesign(run, options, signals, (physical, [first], scenarios) => {
     for (const { loads } of standsIn ? scenarios : []) {
       loads?.componentWatts?.fill(0);
       loads?.regions.splice(0);
@@ -77,12 +77,12 @@ export function readDynamicScenarios(
   return { ...read, dynamics };
 }
 
-export function readDynamicDesign(
+export async function readDynamicDesign(
   run: Run,
   settings: DynamicInputs,
   signals?: Parameters<typeof readDesign>[2],
-): DynamicDesign {
-  const { design, pads, dynamics } = readDynamicScenarios(run, { ...settings, scenarios: [] }, signals);
+): Promise<DynamicDesign> {
+  const { design, pads, dynamics } = await readDynamicScenarios(run, { ...settings, scenarios: [] }, signals);
   const [{ physical }, { loads }] = [design, design.scenarios[0]];
   if (!physical || !loads) throw notLayout();
   return { design, physical, loads, pads, dynamics: dynamics[0] };

@@ -1,4 +1,4 @@
-import { IntList } from '../../src/model/arrays.ts';
+import { IntList, sharedInt32, sharedUint8 } from '../../src/model/arrays.ts';
 import type { SpanList } from '../../src/model/def-spans.ts';
 import { inputError } from '../../src/model/errors.ts';
 import { type Components, FIXED, PLACED, UNPLACED } from '../../src/model/layout.ts';
@@ -9,7 +9,7 @@ import { bytesOf, DASH, POINT_END, SPACE } from './cursor.ts';
 import { type DefReader, orientationNames, placementStatus, SpanBuilder } from './reader.ts';
 
 /** A section's count is only a hint, and a wrong one must not claim much memory. */
-const MAX_RESERVED = 1 << 21;
+const MAX_RESERVED = 1 << 24;
 const SOURCE = bytesOf(' + SOURCE ');
 const PLACED_AT = bytesOf(' + PLACED ( ');
 const FIXED_AT = bytesOf(' + FIXED ( ');
@@ -19,8 +19,8 @@ export class ComponentsReader {
   readonly master = new IntList();
   private readonly x = new IntList();
   private readonly y = new IntList();
-  private readonly orientation = new IntList();
-  private readonly status = new IntList();
+  /** 8 × the status, plus the orientation. */
+  private readonly pose = new IntList();
   private readonly lines = new IntList();
   private readonly spans = new SpanBuilder();
   private readonly reader: DefReader;
@@ -35,8 +35,8 @@ export class ComponentsReader {
     if (this.names.count > 0 || count === 0) return;
     const room = Math.min(count, MAX_RESERVED);
     this.names = new NameTable(room);
-    for (const list of [this.master, this.x, this.y, this.orientation, this.status, this.lines])
-      list.data = new Int32Array(room);
+    for (const list of [this.master, this.x, this.y]) list.data = sharedInt32(room);
+    for (const list of [this.pose, this.lines, this.spans]) list.reserve(room);
   }
 
   /** Reads from after the `-` at `start` up to the semicolon. */
@@ -106,14 +106,21 @@ export class ComponentsReader {
   }
 
   finish(): { components: Components; spans: SpanList } {
+    const { count } = this.names;
+    const [orientation, status] = [sharedUint8(count), sharedUint8(count)];
+    const pose = this.pose.data;
+    for (let i = 0; i < count; i++) {
+      orientation[i] = pose[i] & 7;
+      status[i] = pose[i] >> 3;
+    }
     const components = {
-      count: this.names.count,
+      count,
       names: this.names,
       master: this.master.view(),
       x: this.x.view(),
       y: this.y.view(),
-      orientation: new Uint8Array(this.orientation.view()),
-      status: new Uint8Array(this.status.view()),
+      orientation,
+      status,
     };
     return { components, spans: this.spans.finish() };
   }
@@ -122,8 +129,7 @@ export class ComponentsReader {
     this.master.push(master);
     this.x.push(x);
     this.y.push(y);
-    this.orientation.push(orientation);
-    this.status.push(status);
+    this.pose.push(8 * status + orientation);
     this.lines.push(line);
   }
 }

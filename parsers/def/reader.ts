@@ -24,6 +24,10 @@ export class SpanBuilder {
   private readonly start = new FloatList();
   private readonly length = new IntList();
 
+  reserve(more: number): void {
+    for (const list of [this.start, this.length]) list.reserve(more);
+  }
+
   push(start: number, end: number): void {
     this.start.push(start);
     this.length.push(end - start);

@@ -3,7 +3,7 @@
 
 import { micrometres } from '../design/connectivity-summary.ts';
 import { loadedNodes } from '../extract/islands.ts';
-import type { SuppliedNet } from '../extract/supply.ts';
+import type { SuppliedNet } from '../extract/supplied-net.ts';
 import { sum } from '../model/arrays.ts';
 import type { Warn } from '../model/errors.ts';
 import { reportAll } from '../model/findings.ts';

@@ -7,6 +7,7 @@ import type { PowerNet } from '../model/network.ts';
 import type { PhysicalDesign } from '../model/placed.ts';
 import type { SiteEntry } from '../model/sites.ts';
 import type { Technology } from '../model/technology.ts';
+import type { Pool } from '../pool/pool.ts';
 import type { ByNet, Supplies } from './supplies.ts';
 import type { SuppliedRail } from './switched-rail.ts';
 
@@ -68,6 +69,11 @@ export interface SourceChoice {
   withoutPackage?: boolean;
 }
 
+export interface SupplyRequest {
+  net: NetSpec;
+  choice: SourceChoice;
+}
+
 /** A design that has been read, whatever its format. */
 export interface Design {
   name: string;
@@ -81,7 +87,26 @@ export interface Design {
   scenarios: Scenario[];
   /** The net, with any switched nets behind it, in each scenario, all with the same nodes; none if nothing feeds it. */
   supply(net: NetSpec, choice: SourceChoice, warn: Warn): SuppliedRail[];
+  /**
+   * Extracts several nets side by side. Each function then stands for one call of `supply`: it gives that call's
+   * warnings, and its result or error.
+   */
+  supplyAhead?(requests: SupplyRequest[], pool: Pool): Promise<((warn: Warn) => SuppliedRail[])[]>;
 }
 
 /** The name of a design that only a file names. */
 export const designNameOf = (path: string): string => basename(path).replace(/(\.[^.]+)?(\.gz)?$/, '') || 'design';
+
+/** `Design.supply` of each request, to be called in turn, with the work done ahead in the pool where it can be. */
+export async function supplyEach(
+  design: Design,
+  requests: SupplyRequest[],
+  pool: Pool,
+): Promise<((warn: Warn) => SuppliedRail[])[]> {
+  if (design.supplyAhead && requests.length > 1) return design.supplyAhead(requests, pool);
+  return requests.map(
+    ({ net, choice }) =>
+      (warn) =>
+        design.supply(net, choice, warn),
+  );
+}

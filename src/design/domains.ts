@@ -1,7 +1,7 @@
 // The cells that lie between a power net and a ground net. A cell loses its supply's drop plus its ground's rise.
 
 import { indicesWhere } from '../extract/islands.ts';
-import type { SuppliedNet } from '../extract/supply.ts';
+import type { SuppliedNet } from '../extract/supplied-net.ts';
 import { canDrawPower } from '../loads/drawing-cells.ts';
 import { type Groups, IntList } from '../model/arrays.ts';
 import { nearestPoints } from '../model/nearest-points.ts';

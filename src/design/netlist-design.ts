@@ -2,7 +2,7 @@
 
 import type { NetlistNets } from '../extract/netlist/circuit.ts';
 import { supplyNetlist } from '../extract/netlist/index.ts';
-import type { SuppliedNet } from '../extract/supply.ts';
+import type { SuppliedNet } from '../extract/supplied-net.ts';
 import { inputError, type Warn } from '../model/errors.ts';
 import type { Design, NetSpec, Scenario, SourceChoice } from './design.ts';
 import { designNameOf } from './design.ts';

@@ -8,6 +8,7 @@ import type { SiteEntry } from '../model/sites.ts';
 import { listed } from '../model/units.ts';
 import type { RunContext } from '../pool/context.ts';
 import type { Design, NetSpec, PadRequest, Scenario, SourceChoice } from './design.ts';
+import { supplyEach } from './design.ts';
 import { dropPathOf } from './drop-path.ts';
 import { solveSupplied } from './package.ts';
 import { presentSources } from './sources.ts';
@@ -33,9 +34,10 @@ function supplyFrom(
   net: NetSpec,
   choices: SourceChoice[],
   warn: Warn,
+  first?: (warn: Warn) => SuppliedRail[],
 ): { supplied: SuppliedRail[]; used: SourceChoice } {
   for (const used of choices) {
-    const supplied = design.supply(net, used, warn);
+    const supplied = first && used === choices[0] ? first(warn) : design.supply(net, used, warn);
     if (supplied.length > 0) return { supplied, used };
   }
   const masters = design.physical ? likelySwitches(design.physical).filter(({ output }) => output === net.name) : [];
@@ -53,14 +55,17 @@ function supplyFrom(
 }
 
 /** Each net in each scenario, with the pads as they are. `pads` are the rows of `--pads`. */
-export function supplyAsGiven(
+export async function supplyAsGiven(
   run: RunContext,
   design: Design,
   pads: SiteEntry[],
   options: PadRequest,
-): SuppliedRail[][] {
+): Promise<SuppliedRail[][]> {
   const choices = presentSources(design, pads, options, run.warn);
-  const fed = design.nets.map((net) => supplyFrom(design, net, choices.get(net.name) ?? [], run.warn));
+  const choicesOf = (net: NetSpec): SourceChoice[] => choices.get(net.name) ?? [];
+  const requests = design.nets.map((net) => ({ net, choice: choicesOf(net)[0] }));
+  const first = await supplyEach(design, requests, run.pool);
+  const fed = design.nets.map((net, index) => supplyFrom(design, net, choicesOf(net), run.warn, first[index]));
   const flag = options.pads.length > 0 ? '--pads' : options.padCells.length > 0 && '--pad-cells';
   const onOwn = design.nets.filter((_, index) => fed[index].used.own).map(({ name }) => name);
   if (flag && onOwn.length === fed.length) {

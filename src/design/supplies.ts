@@ -1,6 +1,6 @@
 // How the nets are supplied in one scenario: their voltages, switches and package. All is by name, so it outlives an edit.
 
-import type { SuppliedNet } from '../extract/supply.ts';
+import type { SuppliedNet } from '../extract/supplied-net.ts';
 import { inputError, type Warn } from '../model/errors.ts';
 import type { PackageCircuit } from '../model/network.ts';
 import { didYouMean } from '../model/suggest.ts';

@@ -3,7 +3,7 @@
 import type { Connectivity } from '../extract/connectivity.ts';
 import type { Extraction } from '../extract/index.ts';
 import type { NetSource } from '../extract/sources.ts';
-import type { InstanceContacts, Spreader, SuppliedNet } from '../extract/supply.ts';
+import type { InstanceContacts, Spreader, SuppliedNet } from '../extract/supplied-net.ts';
 import { concatenated, sum } from '../model/arrays.ts';
 import { DisjointSets } from '../model/disjoint-sets.ts';
 import type { Network, PowerNet } from '../model/network.ts';

@@ -3,7 +3,7 @@
 import { netConnections, netKind } from '../layout/connections.ts';
 import { componentOutline } from '../layout/pad-cells.ts';
 import { type InstanceWatts, type WattsOf, wattsOnNet } from '../loads/net-power.ts';
-import { IntList } from '../model/arrays.ts';
+import { IntList, sharedFloat64 } from '../model/arrays.ts';
 import { UNPLACED } from '../model/layout.ts';
 import type { PowerNet } from '../model/network.ts';
 import { middleX, middleY, Rects } from '../model/rects.ts';
@@ -13,8 +13,8 @@ import type { Extraction } from './index.ts';
 export interface InstanceLoads {
   /** For each row of the terminals. */
   rowAmps: Float64Array;
-  /** The node that a row was attached to, else -1. */
-  attachedNode: Int32Array;
+  /** The node that a row was attached to, else -1; missing if none was. */
+  attachedNode?: Int32Array;
   attached: number;
   connected: number;
   cutOff: CutOff[];
@@ -34,8 +34,7 @@ export function spreadInstances(
   const { component, start, contact, weight } = terminals;
   const wattsOf = wattsOnNet(physical.layout, net, watts);
   const loads: InstanceLoads = {
-    rowAmps: new Float64Array(component.length),
-    attachedNode: new Int32Array(component.length).fill(-1),
+    rowAmps: sharedFloat64(component.length),
     attached: 0,
     connected: 0,
     cutOff: [],
@@ -69,7 +68,9 @@ export function spreadInstances(
     }
     loads.connected++;
     // A pin with no shapes needs no connection, but its current must still come from somewhere.
-    if (fedWeight === 0 && amps > 0) loads.attachedNode[row] = attachAt(terminals.xUm[row], terminals.yUm[row], amps);
+    if (fedWeight > 0 || !(amps > 0)) continue;
+    loads.attachedNode ??= new Int32Array(component.length).fill(-1);
+    loads.attachedNode[row] = attachAt(terminals.xUm[row], terminals.yUm[row], amps);
   }
 
   const { dbuPerUm, components } = physical.layout;

@@ -1,5 +1,5 @@
 // The connected components of a network, by union-find, and a net reduced to some of them.
-import { argMax } from '../model/arrays.ts';
+import { argMax, sharedInt32 } from '../model/arrays.ts';
 import { DisjointSets } from '../model/disjoint-sets.ts';
 import type { Network, PowerNet } from '../model/network.ts';
 
@@ -38,40 +38,52 @@ export function* loadedNodes(loadAmps: Float64Array): Generator<number> {
   for (let node = 0; node < loadAmps.length; node++) if (loadAmps[node] !== 0) yield node;
 }
 
-/** The net with only the whole islands that `keep` marks, and the new number of each node, or -1. */
-export function restrictedNet(net: PowerNet, keep: Uint8Array): { net: PowerNet; renumber(node: number): number } {
-  if (!keep.includes(0)) return { net, renumber: (node) => node };
-  const { from, to, siemens } = net.network;
+/** The part of a net's metal that is the whole islands which `keep` marks. */
+export interface KeptMetal<Metal> {
+  part: Metal;
+  /** The old number of each node; missing if all are kept. */
+  nodes?: Int32Array;
+  /** The new number of a node, or -1. */
+  renumber(node: number): number;
+}
+
+export function restrictedMetal<Metal extends Pick<PowerNet, 'network' | 'places' | 'metal'>>(
+  whole: Metal,
+  keep: Uint8Array,
+): KeptMetal<Metal> {
+  if (!keep.includes(0)) return { part: whole, renumber: (node) => node };
+  const { from, to, siemens } = whole.network;
   const nodes = indicesWhere(keep.length, (node) => keep[node] === 1);
   const branches = indicesWhere(from.length, (branch) => keep[from[branch]] === 1);
   const newNumber = new Int32Array(keep.length).fill(-1);
   for (let i = 0; i < nodes.length; i++) newNumber[nodes[i]] = i;
-  const { places, metal } = net;
-  return {
-    renumber: (node) => newNumber[node],
-    net: {
-      ...net,
-      network: {
-        nodeCount: nodes.length,
-        from: picked(newNumber, picked(from, branches)),
-        to: picked(newNumber, picked(to, branches)),
-        siemens: picked(siemens, branches),
-      },
-      loadAmps: picked(net.loadAmps, nodes),
-      places: places && {
-        ...places,
-        xUm: picked(places.xUm, nodes),
-        yUm: picked(places.yUm, nodes),
-        layer: picked(places.layer, nodes),
-      },
-      metal: metal && {
-        layer: picked(metal.layer, branches),
-        section: picked(metal.section, branches),
-        cuts: picked(metal.cuts, branches),
-      },
-      nodeName: (node) => net.nodeName(nodes[node]),
+  const renumbered = (ends: Int32Array): Int32Array => {
+    const kept = sharedInt32(branches.length);
+    for (let i = 0; i < kept.length; i++) kept[i] = newNumber[ends[branches[i]]];
+    return kept;
+  };
+  const { places, metal } = whole;
+  const part = {
+    ...whole,
+    network: {
+      nodeCount: nodes.length,
+      from: renumbered(from),
+      to: renumbered(to),
+      siemens: picked(siemens, branches),
+    },
+    places: places && {
+      ...places,
+      xUm: picked(places.xUm, nodes),
+      yUm: picked(places.yUm, nodes),
+      layer: picked(places.layer, nodes),
+    },
+    metal: metal && {
+      layer: picked(metal.layer, branches),
+      section: picked(metal.section, branches),
+      cuts: picked(metal.cuts, branches),
     },
   };
+  return { part, nodes, renumber: (node) => newNumber[node] };
 }
 
 export function indicesWhere(count: number, test: (index: number) => boolean): Int32Array {
@@ -81,11 +93,14 @@ export function indicesWhere(count: number, test: (index: number) => boolean): I
   return indices.subarray(0, found);
 }
 
+/** In shared memory if `values` are. */
 export function picked<T extends Float64Array | Float32Array | Int32Array | Uint8Array>(
   values: T,
   indices: Int32Array,
 ): T {
-  const result = new (values.constructor as new (length: number) => T)(indices.length);
+  const Memory = values.buffer instanceof SharedArrayBuffer ? SharedArrayBuffer : ArrayBuffer;
+  const Kind = values.constructor as new (buffer: ArrayBufferLike) => T;
+  const result = new Kind(new Memory(values.BYTES_PER_ELEMENT * indices.length));
   for (let i = 0; i < indices.length; i++) result[i] = values[indices[i]];
   return result;
 }

@@ -1,5 +1,7 @@
 // Gives a mesh its conductances. A missing resistance is an error, never a default.
+
 import { ohmsOfVia } from '../layout/via-resistance.ts';
+import { sharedFloat32, sharedFloat64, sharedUint8 } from '../model/arrays.ts';
 import { inputError } from '../model/errors.ts';
 import type { BranchMetal } from '../model/network.ts';
 import type { Technology } from '../model/technology.ts';
@@ -16,7 +18,7 @@ export function conductances(
   const sheetOhms = Float64Array.from(technology.layers, (layer) => layer.sheetOhms ?? 0);
   const viaOhms = Float64Array.from(cutKinds, (kind) => ohmsOfVia(kind, technology));
   const missing = new Set<number>();
-  const siemens = new Float64Array(mesh.kind.length);
+  const siemens = sharedFloat64(mesh.kind.length);
   for (let branch = 0; branch < siemens.length; branch++) {
     const kind = mesh.kind[branch];
     // A wire of no width is the path through a pad cell, whose factor is its conductance.
@@ -45,9 +47,9 @@ export function resistancesOf(cutKinds: CutKind[], technology: Technology): Resi
 }
 
 export function branchMetal(mesh: ResistorMesh, cutKinds: CutKind[]): BranchMetal {
-  const layer = new Uint8Array(mesh.kind.length);
-  const section = mesh.section.slice();
-  const cuts = new Float32Array(mesh.kind.length);
+  const { length } = mesh.kind;
+  const [layer, section, cuts] = [sharedUint8(length), sharedFloat32(length), sharedFloat32(length)];
+  section.set(mesh.section);
   for (let branch = 0; branch < layer.length; branch++) {
     const kind = mesh.kind[branch];
     layer[branch] = kind >= 0 ? kind : cutKinds[-1 - kind].cutLayer;

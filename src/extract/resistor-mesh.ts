@@ -1,4 +1,5 @@
 // From connection points to nodes and branches. The mesh holds shape alone; resistance.ts gives it ohms.
+import { sharedFloat32, sharedInt32, sharedUint8 } from '../model/arrays.ts';
 import { DisjointSets } from '../model/disjoint-sets.ts';
 import { inputError } from '../model/errors.ts';
 import { LIMITS } from '../model/limits.ts';
@@ -90,7 +91,7 @@ function places(
   dbuPerUm: number,
 ): Pick<ResistorMesh, 'xUm' | 'yUm' | 'layer'> {
   const { segments, lonePoints } = points;
-  const [xUm, yUm, layer] = [new Float32Array(nodeCount), new Float32Array(nodeCount), new Uint8Array(nodeCount)];
+  const [xUm, yUm, layer] = [sharedFloat32(nodeCount), sharedFloat32(nodeCount), sharedUint8(nodeCount)];
   for (let segment = 0; segment < segments.count; segment++) {
     const sheet = segments.sheetOf(segment);
     const { cos, sin } = sheet.axes;
@@ -124,7 +125,7 @@ function branches(
   dbuPerUm: number,
 ): Pick<ResistorMesh, 'from' | 'to' | 'kind' | 'factor' | 'section'> {
   const most = along.length + links.from.length;
-  const [from, to, kind] = [new Int32Array(most), new Int32Array(most), new Int32Array(most)];
+  const [from, to, kind] = [sharedInt32(most), sharedInt32(most), new Int32Array(most)];
   const [factor, section] = [new Float64Array(most), new Float32Array(most)];
   let count = 0;
   const add = (a: number, b: number, branchKind: number, branchFactor: number, width: number): void => {

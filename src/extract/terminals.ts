@@ -2,7 +2,7 @@
 // pins of macros and pad cells are metal themselves: a macro draws all over them, and a pad cell joins them inside.
 
 import type { Connections, PinSet } from '../layout/connections.ts';
-import { FloatList, IntList } from '../model/arrays.ts';
+import { FloatList, IntList, sharedFloat32, sharedFloat64, sharedInt32 } from '../model/arrays.ts';
 import { area, boundsOf, type Rect, transformShape } from '../model/geometry.ts';
 import { UNPLACED } from '../model/layout.ts';
 import { masterPlacement, type PhysicalDesign } from '../model/placed.ts';
@@ -39,9 +39,13 @@ export function connectTerminals(
   padPins: PadPins,
 ): Terminals {
   const { components, dbuPerUm } = physical.layout;
-  const [component, pin, start, contact, contactPin] = Array.from({ length: 5 }, () => new IntList());
-  const [xUm, yUm, weight] = Array.from({ length: 3 }, () => new FloatList());
-  for (const list of [component, pin, start, contact, contactPin, xUm, yUm, weight]) list.reserve(components.count + 1);
+  const room = components.count + 1;
+  const [component, pin, start] = [sharedInt32(room), sharedInt32(room), sharedInt32(room)];
+  const [xUm, yUm] = [sharedFloat32(room), sharedFloat32(room)];
+  const [contact, contactPin, weight] = [new IntList(), new IntList(), new FloatList()];
+  // Nearly every instance has one contact, and room that stays unused takes no memory.
+  [contact.data, weight.data] = [sharedInt32(2 * room), sharedFloat64(2 * room)];
+  contactPin.reserve(2 * room);
   const roles = sets.map(({ master }) => roleOf(master));
   const known: { pinContacts: PinContact[]; pin: number; x: number; y: number }[] = new Array(8 * sets.length);
   const lastRail = new Map<number, number>();
@@ -91,6 +95,7 @@ export function connectTerminals(
   };
 
   let unplaced = 0;
+  let rows = 0;
   for (let i = 0; i < components.count; i++) {
     const set = sets[setOf[i]];
     if (set.pins.length === 0) continue;
@@ -98,31 +103,32 @@ export function connectTerminals(
       unplaced++;
       continue;
     }
-    component.push(i);
-    start.push(contact.length);
+    const row = rows++;
+    component[row] = i;
+    start[row] = contact.length;
     const ofPad =
       roles[setOf[i]] === 'pad' || (namedPads.size > 0 && namedPads.has(i)) ? padPins.connect(i) : undefined;
     if (ofPad?.length) {
-      pin.push(ofPad[0].pin);
-      xUm.push(ofPad[0].x / dbuPerUm);
-      yUm.push(ofPad[0].y / dbuPerUm);
+      pin[row] = ofPad[0].pin;
+      xUm[row] = ofPad[0].x / dbuPerUm;
+      yUm[row] = ofPad[0].y / dbuPerUm;
       for (const own of ofPad) addContact(own.point, own);
       continue;
     }
     const cell = layoutOf(i, set, 8 * setOf[i] + components.orientation[i]);
-    pin.push(cell.pin);
-    xUm.push((components.x[i] + cell.x) / dbuPerUm);
-    yUm.push((components.y[i] + cell.y) / dbuPerUm);
+    pin[row] = cell.pin;
+    xUm[row] = (components.x[i] + cell.x) / dbuPerUm;
+    yUm[row] = (components.y[i] + cell.y) / dbuPerUm;
     for (let at = 0; at < cell.pinContacts.length; at++)
       addContact(connectContact(cell.pinContacts[at], components.x[i], components.y[i]), cell.pinContacts[at]);
   }
-  start.push(contact.length);
+  start[rows] = contact.length;
   return {
-    component: component.view(),
-    pin: pin.view(),
-    xUm: new Float32Array(xUm.view()),
-    yUm: new Float32Array(yUm.view()),
-    start: start.view(),
+    component: component.subarray(0, rows),
+    pin: pin.subarray(0, rows),
+    xUm: xUm.subarray(0, rows),
+    yUm: yUm.subarray(0, rows),
+    start: start.subarray(0, rows + 1),
     contact: contact.view(),
     contactPin: contactPin.view(),
     weight: weight.view(),

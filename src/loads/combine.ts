@@ -1,6 +1,6 @@
 // The loads of all the inputs together, scaled to the total that is wanted.
 
-import { sum } from '../model/arrays.ts';
+import { sharedCopy, sum } from '../model/arrays.ts';
 import { inputError } from '../model/errors.ts';
 import type { Rect } from '../model/geometry.ts';
 import type { PowerRegion } from '../model/loads.ts';
@@ -58,7 +58,11 @@ export function combineLoads(run: RunContext, inputs: LoadInputs, physical?: Phy
 
 /** For a part that is used again, since `combineLoads` scales it in place. */
 export function copyOfPart({ componentWatts, pinWatts, blocks, ...rest }: LoadPart): LoadPart {
-  return { ...rest, ...structuredClone({ componentWatts, pinWatts, blocks }) };
+  return {
+    ...rest,
+    componentWatts: componentWatts && sharedCopy(componentWatts),
+    ...structuredClone({ pinWatts, blocks }),
+  };
 }
 
 function spreadByArea(run: RunContext, physical?: PhysicalDesign): LoadPart | undefined {

@@ -1,5 +1,6 @@
 // A power file's rows, put on the instances of a DEF.
 
+import { sharedFloat64 } from '../model/arrays.ts';
 import { inputError } from '../model/errors.ts';
 import type { PowerReport } from '../model/loads.ts';
 import type { PhysicalDesign } from '../model/placed.ts';
@@ -27,7 +28,7 @@ export function instanceLoads(
     allowUnmatched,
   );
 
-  const componentWatts = new Float64Array(components.count);
+  const componentWatts = sharedFloat64(components.count);
   const groundWatts = new Float64Array(components.count);
   const pinWatts = new Map<string, Float64Array>();
   const repeats: number[] = [];

@@ -1,12 +1,16 @@
 /** Zeroed arrays in shared memory, which reach a worker without a copy. */
 export const sharedFloat64 = (length: number): Float64Array => new Float64Array(new SharedArrayBuffer(8 * length));
 export const sharedInt32 = (length: number): Int32Array => new Int32Array(new SharedArrayBuffer(4 * length));
+export const sharedFloat32 = (length: number): Float32Array => new Float32Array(new SharedArrayBuffer(4 * length));
+export const sharedUint8 = (length: number): Uint8Array => new Uint8Array(new SharedArrayBuffer(length));
 
-type NumberArray = Float64Array | Float32Array | Int32Array | Uint8Array;
+export type NumberArray = Float64Array | Float32Array | Int32Array | Uint32Array | Uint8Array;
 
 /** `array` itself if it is in shared memory, else a copy there. */
-export function toShared<T extends NumberArray>(array: T): T {
-  if (array.buffer instanceof SharedArrayBuffer) return array;
+export const toShared = <T extends NumberArray>(array: T): T =>
+  array.buffer instanceof SharedArrayBuffer ? array : sharedCopy(array);
+
+export function sharedCopy<T extends NumberArray>(array: T): T {
   const Kind = array.constructor as new (buffer: SharedArrayBuffer) => T;
   const copy = new Kind(new SharedArrayBuffer(array.byteLength));
   copy.set(array);

@@ -26,11 +26,11 @@ export class DisjointSets {
     return rootA !== rootB;
   }
 
-  /** Numbers the sets from 0 in the order of their smallest members. */
+  /** Numbers the sets from 0 in the order of their smallest members. The labels overwrite the sets. */
   labels(): { label: Int32Array; count: number } {
-    const label = new Int32Array(this.parent.length);
+    const label = this.parent;
     let count = 0;
-    for (let i = 0; i < label.length; i++) label[i] = this.parent[i] === i ? count++ : label[this.parent[i]];
+    for (let i = 0; i < label.length; i++) label[i] = label[i] === i ? count++ : label[label[i]];
     return { label, count };
   }
 }

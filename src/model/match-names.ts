@@ -1,7 +1,9 @@
 // Finds one tool's names among another's, whatever their escaping and hierarchy dividers.
+
 import { IntList } from './arrays.ts';
+import type { NameBytes } from './names.ts';
 import { type NameList, NameTable } from './names.ts';
-import { PackedNames, packedList, packNames } from './packed-names.ts';
+import { bytesOfNames, PackedNames, packNames } from './packed-names.ts';
 
 export const UNMATCHED = -1;
 /** The name fits several targets equally well. */
@@ -25,12 +27,12 @@ class Spelling {
     this.root = root === undefined ? undefined : Buffer.from(`${root}/`);
   }
 
-  respell({ bytes, offsets }: PackedNames, index: number): void {
-    const stop = offsets.data[index + 1];
-    if (stop - offsets.data[index] > this.key.length) this.key = new Uint8Array(2 * (stop - offsets.data[index]));
+  respell({ bytes, bounds }: NameBytes, index: number): void {
+    const stop = bounds[index + 1];
+    if (stop - bounds[index] > this.key.length) this.key = new Uint8Array(2 * (stop - bounds[index]));
     const { key, replacement, root } = this;
     let end = 0;
-    for (let at = offsets.data[index]; at < stop; at++) {
+    for (let at = bounds[index]; at < stop; at++) {
       key[end] = replacement[bytes[at]];
       if (key[end] !== DROPPED) end++;
     }
@@ -52,40 +54,48 @@ export function matchNames(
   divider = '/',
   design = '',
 ): Int32Array {
-  const names = given instanceof PackedNames ? given : packNames(given);
+  const names = (given instanceof PackedNames ? given : packNames(given)).contents();
   const found = matchExactly(names, targets);
   // DEF's and Verilog's backslashes, the blank that ends a Verilog name, and Tcl's braces.
   const escapes = { '\\': '', ' ': '', '{': '', '}': '' };
   const dividers = { ...escapes, [divider]: '/', '.': '/', '|': '/', '<': '[', '>': ']' };
   for (const spelling of [new Spelling(escapes), new Spelling(dividers), new Spelling(dividers, design)]) {
-    if (found.includes(UNMATCHED)) matchLoosely(names, packedList(targets), spelling, found);
+    if (found.includes(UNMATCHED)) matchLoosely(names, bytesOfNames(targets), spelling, found);
   }
   return found;
 }
 
-function matchExactly(names: PackedNames, targets: NameList): Int32Array {
+function matchExactly(names: NameBytes, targets: NameList): Int32Array {
   const found = new Int32Array(names.count);
-  if (!(targets instanceof NameTable)) return found.map((_, row) => targets.find(names.get(row)));
-  const packed = packedList(targets);
+  if (!(targets instanceof NameTable))
+    return found.map((_, row) => targets.find(names.bytes.toString('utf8', names.bounds[row], names.bounds[row + 1])));
+  const packed = bytesOfNames(targets);
   // Reports often keep the design's order, and the next name is in the cache where its slot in the table is not.
   let next = 0;
   for (let row = 0; row < names.count; row++) {
-    const [start, end] = [names.offsets.data[row], names.offsets.data[row + 1]];
+    const start = names.bounds[row];
+    const end = names.bounds[row + 1];
     found[row] = hasName(packed, next, names.bytes, start, end) ? next : targets.findBytes(names.bytes, start, end);
     next = (found[row] < 0 ? next : found[row]) + 1;
   }
   return found;
 }
 
-function hasName({ bytes, offsets }: PackedNames, index: number, text: Buffer, start: number, end: number): boolean {
-  if (index + 1 >= offsets.length || offsets.data[index + 1] - offsets.data[index] !== end - start) return false;
-  const shift = offsets.data[index] - start;
+function hasName(
+  { count, bytes, bounds }: NameBytes,
+  index: number,
+  text: Buffer,
+  start: number,
+  end: number,
+): boolean {
+  if (index >= count || bounds[index + 1] - bounds[index] !== end - start) return false;
+  const shift = bounds[index] - start;
   let at = end - 1;
   while (at >= start && bytes[at + shift] === text[at]) at--;
   return at < start;
 }
 
-function matchLoosely(names: PackedNames, targets: PackedNames, spelling: Spelling, found: Int32Array): void {
+function matchLoosely(names: NameBytes, targets: NameBytes, spelling: Spelling, found: Int32Array): void {
   const taken = new Uint8Array(targets.count);
   for (let row = 0; row < found.length; row++) if (found[row] >= 0) taken[found[row]] = 1;
   const keys = new NameTable();

@@ -1,4 +1,4 @@
-import { IntList } from './arrays.ts';
+import { IntList, sharedInt32 } from './arrays.ts';
 import { inputError } from './errors.ts';
 
 /** Many names, which need not exist as strings until they are asked for. */
@@ -8,6 +8,21 @@ export interface NameList {
   /** The index of a name spelled exactly so, or -1. */
   find(name: string): number;
 }
+
+/** Names end to end: name i runs from `bounds[i]` up to `bounds[i + 1]`. A whole word can be read at any of their bytes. */
+export interface NameBytes {
+  count: number;
+  bytes: Buffer;
+  bounds: Uint32Array;
+}
+
+export const SPARE_BYTES = 4;
+
+/** A page that is never written takes no memory, so the guess is generous. */
+const LIKELY_NAME_BYTES = 48;
+
+const sharedBytes = (length: number): Buffer => Buffer.from(new SharedArrayBuffer(length));
+const sharedBounds = (length: number): Uint32Array => new Uint32Array(new SharedArrayBuffer(4 * length));
 
 const MAX_POOL_BYTES = 2 ** 32 - 1;
 const FNV_OFFSET = 0x811c9dc5 | 0;
@@ -26,21 +41,21 @@ export class NameTable implements NameList {
   /** Name i runs from `bounds[i]` up to `bounds[i + 1]`. */
   private bounds: Uint32Array;
   /** Pairs of a hash and an index plus one, side by side so that a probe costs one cache miss. */
-  private slots = new Int32Array(64);
+  private slots: Int32Array = new Int32Array(64);
   private appendedHashes = new IntList();
 
   constructor(expectedCount = 0) {
-    this.pool = Buffer.allocUnsafe(16 * expectedCount + 256);
-    this.bounds = new Uint32Array(expectedCount + 16);
+    this.pool = sharedBytes(Math.min(LIKELY_NAME_BYTES * expectedCount + 256, MAX_POOL_BYTES));
+    this.bounds = sharedBounds(expectedCount + 16);
+    this.appendedHashes.reserve(expectedCount);
   }
 
   get(index: number): string {
     return this.pool.toString('utf8', this.bounds[index], this.bounds[index + 1]);
   }
 
-  /** All the names, for what needs no strings: name i runs from `bounds[i]` up to `bounds[i + 1]`. */
-  contents(): { bytes: Buffer; bounds: Uint32Array } {
-    return { bytes: this.pool.subarray(0, this.bounds[this.count]), bounds: this.bounds.subarray(0, this.count + 1) };
+  contents(): NameBytes {
+    return { count: this.count, bytes: this.pool, bounds: this.bounds };
   }
 
   find(name: string): number {
@@ -69,7 +84,8 @@ export class NameTable implements NameList {
   /** Adds a name that `find` will not see until `indexAppended`. */
   append(bytes: Uint8Array, start: number, end: number): void {
     let at = this.bounds[this.count];
-    if (at + end - start > this.pool.length || this.count + 2 > this.bounds.length) this.makeRoom(end - start);
+    const room = end - start + SPARE_BYTES;
+    if (at + room > this.pool.length || this.count + 2 > this.bounds.length) this.makeRoom(room);
     const pool = this.pool;
     let hash = FNV_OFFSET;
     for (let i = start; i < end; i++) {
@@ -125,12 +141,12 @@ export class NameTable implements NameList {
       );
     }
     if (used + nameLength > this.pool.length) {
-      const larger = Buffer.allocUnsafe(Math.min(2 * (used + nameLength), MAX_POOL_BYTES));
+      const larger = sharedBytes(Math.min(2 * (used + nameLength), MAX_POOL_BYTES));
       this.pool.copy(larger, 0, 0, used);
       this.pool = larger;
     }
     if (this.count + 2 > this.bounds.length) {
-      const larger = new Uint32Array(2 * this.bounds.length);
+      const larger = sharedBounds(2 * this.bounds.length);
       larger.set(this.bounds);
       this.bounds = larger;
     }
@@ -138,7 +154,7 @@ export class NameTable implements NameList {
 
   private rehash(length: number): void {
     const old = this.slots;
-    const slots = new Int32Array(length);
+    const slots = sharedInt32(length);
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;

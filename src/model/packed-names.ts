@@ -1,6 +1,7 @@
 import { IntList } from './arrays.ts';
 import { inputError } from './errors.ts';
-import { type NameList, NameTable } from './names.ts';
+import type { NameBytes } from './names.ts';
+import { type NameList, NameTable, SPARE_BYTES } from './names.ts';
 
 const MAX_BYTES = 2 ** 31 - 1;
 
@@ -34,23 +35,19 @@ export class PackedNames {
     this.offsets.push(size);
   }
 
-  /** Copies those names of a table that come after as many as there are here. */
-  catchUpWith(table: NameTable): void {
-    const { bytes, bounds } = table.contents();
-    const first = this.count;
-    const size = this.makeRoom(bytes.length - bounds[first]);
-    this.bytes.set(bytes.subarray(bounds[first]), size);
-    this.offsets.reserve(table.count - first);
-    for (let i = first + 1; i < bounds.length; i++) this.offsets.push(bounds[i]);
+  contents(): NameBytes {
+    return { count: this.count, bytes: this.bytes, bounds: new Uint32Array(this.offsets.data.buffer) };
   }
 
-  /** Returns the bytes in use. Four spare ones let a reader copy whole words past the last name. */
+  /** Returns the bytes in use. */
   private makeRoom(length: number): number {
     const size = this.offsets.data[this.count];
-    const needed = size + length + 4;
+    const needed = size + length + SPARE_BYTES;
     if (needed > this.bytes.length) {
       if (needed > MAX_BYTES) throw inputError(511, 'The names of one file are over the limit of 2 GiB', 'Split it');
-      this.bytes = Buffer.concat([this.bytes], Math.min(2 * needed, MAX_BYTES));
+      const larger = Buffer.allocUnsafe(Math.min(4 * needed, MAX_BYTES));
+      this.bytes.copy(larger, 0, 0, size);
+      this.bytes = larger;
     }
     return size;
   }
@@ -62,13 +59,7 @@ export function packNames(names: Iterable<string>): PackedNames {
   return packed;
 }
 
-const packedLists = new WeakMap<NameList, PackedNames>();
-
-/** The names of a list as bytes, made once for each list. */
-export function packedList(names: NameList): PackedNames {
-  const packed = packedLists.get(names) ?? new PackedNames();
-  packedLists.set(names, packed);
-  if (names instanceof NameTable) packed.catchUpWith(names);
-  else for (let i = packed.count; i < names.count; i++) packed.push(names.get(i));
-  return packed;
+export function bytesOfNames(names: NameList): NameBytes {
+  if (names instanceof NameTable || names instanceof PackedNames) return names.contents();
+  return packNames(Array.from({ length: names.count }, (_, index) => names.get(index))).contents();
 }

@@ -1,7 +1,8 @@
 // What the two window searches, `exchange` and redundancy, share. Both take a few neighbouring pads, some free sites
 // among them and the figures that are sensitive to them, reduce those to a tableau, and rearrange the pads there.
 import type { Random } from '../model/random.ts';
-import type { Pool, Task } from '../pool/pool.ts';
+import type { Pool } from '../pool/pool.ts';
+import type { Task } from '../pool/task.ts';
 import { type PadState, subtractColumns } from './macromodel/state.ts';
 import type { TableauRows } from './macromodel/tableau.ts';
 

@@ -5,7 +5,7 @@ import type { Design } from '../design/design.ts';
 import { solveCases, worstCase } from '../design/solve.ts';
 import { packaged } from '../design/supplies.ts';
 import { islandsOf, reachedFrom } from '../extract/islands.ts';
-import type { SuppliedNet } from '../extract/supply.ts';
+import type { SuppliedNet } from '../extract/supplied-net.ts';
 import type { NetResult } from '../model/result.ts';
 import type { RunContext } from '../pool/context.ts';
 import type { NetCandidates } from './candidates.ts';

@@ -5,7 +5,7 @@ import { layoutNet } from '../design/layout-design.ts';
 import type { SolvedCase } from '../design/solve.ts';
 import { sourcesByNet } from '../design/sources.ts';
 import type { NetSource } from '../extract/sources.ts';
-import type { SuppliedNet } from '../extract/supply.ts';
+import type { SuppliedNet } from '../extract/supplied-net.ts';
 import { inputError, type Warn } from '../model/errors.ts';
 import type { PhysicalDesign } from '../model/placed.ts';
 import type { SiteEntry } from '../model/sites.ts';

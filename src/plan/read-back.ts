@@ -6,7 +6,7 @@ import { designAfterEdit } from '../design/read-back.ts';
 import { type SolvedCase, solveCases, solveNet } from '../design/solve.ts';
 import { packaged } from '../design/supplies.ts';
 import type { NetSource } from '../extract/sources.ts';
-import type { SuppliedNet } from '../extract/supply.ts';
+import type { SuppliedNet } from '../extract/supplied-net.ts';
 import type { DefEdits } from '../layout/def/edits.ts';
 import { type DefFile, Renumbering } from '../layout/def-file.ts';
 import { designError, type Warn } from '../model/errors.ts';

@@ -1,5 +1,5 @@
 // Wires and vias against their current-density limits.
-import { argMax } from '../model/arrays.ts';
+import { argMax, sharedFloat32 } from '../model/arrays.ts';
 import { inputError } from '../model/errors.ts';
 import type { PowerNet } from '../model/network.ts';
 import type { NetResult, ReportTable } from '../model/result.ts';
@@ -79,7 +79,7 @@ export function checkDensity(
   const { net, dropVolts } = result;
   const { network, places } = net;
   const amps = endAmps.slice();
-  const ratios = new Float32Array(amps.length).fill(Number.NaN);
+  const ratios = sharedFloat32(amps.length).fill(Number.NaN);
   const over: number[] = [];
   let checkedBranches = 0;
   for (let branch = 0; branch < amps.length; branch++) {

@@ -7,7 +7,7 @@ import { cellDrops, cellPlaces, worstNodeOf } from '../design/domains.ts';
 import { type NetSummary, worstDropText } from '../design/net-summary.ts';
 import { partsOf, type RailPart } from '../design/switched-rail.ts';
 import type { DomainDroop, NetDroop, Recording } from '../design/transient/simulation.ts';
-import type { SuppliedNet } from '../extract/supply.ts';
+import type { SuppliedNet } from '../extract/supplied-net.ts';
 import { argMax, sum } from '../model/arrays.ts';
 import type { Warn } from '../model/errors.ts';
 import type { DomainResult, NetResult, NodePeaks } from '../model/result.ts';

@@ -1,4 +1,4 @@
-import { defineTask } from '../pool/pool.ts';
+import { defineTask } from '../pool/task.ts';
 import { Factor, type SharedFactor } from './direct.ts';
 
 export interface ImpedanceColumns {

@@ -1,4 +1,5 @@
 // One or a few solves of a system, in time and memory that grow as its size does.
+import { sharedCopy } from '../model/arrays.ts';
 import { PdnError } from '../model/errors.ts';
 import type { Pool } from '../pool/pool.ts';
 import { type Factor, factorize } from './direct.ts';
@@ -12,6 +13,8 @@ export interface IterativeOptions {
   guess?: Float64Array;
   /** The error allowed, as a share of the largest drop: by default 1e-7, and 1e-12 where that costs nothing. */
   tolerance?: number;
+  /** Whether workers may need the drops. */
+  isShared?: boolean;
 }
 
 // The work goes with the number of loops, branches less nodes, since chains and trees cost next to nothing.
@@ -37,11 +40,12 @@ export class IterativeSolver {
     }
   }
 
-  solve(amps: Float64Array, { guess, tolerance }: IterativeOptions = {}): Float64Array {
+  solve(amps: Float64Array, { guess, tolerance, isShared }: IterativeOptions = {}): Float64Array {
     if (this.method instanceof Multigrid) {
       const allowed = Math.max(1e-13, tolerance ?? (loopsOf(this.system) < FEW_LOOPS ? 1e-12 : 1e-7));
       try {
-        return this.method.solve(amps, allowed, guess).slice();
+        const drops = this.method.solve(amps, allowed, guess);
+        return isShared ? sharedCopy(drops) : drops.slice();
       } catch (failure) {
         this.method = this.fallBack(failure);
       }
@@ -70,7 +74,7 @@ export async function solveEach(system: GroundedNetwork, loads: Float64Array[], 
   try {
     if (pool && pool.threads > 1 && loopsOf(system) >= PARALLEL_LOOPS) await team.recruit(pool);
     const solver = new IterativeSolver(system, team);
-    return loads.map((amps) => solver.solve(amps));
+    return loads.map((amps) => solver.solve(amps, { isShared: true }));
   } finally {
     team.dismiss();
   }

@@ -19,7 +19,7 @@ const MAY_IMPORT: Record<string, string[]> = {
   audit: ['layout', 'extract', 'loads', 'design', 'solve', 'pool'],
   compare: [],
   generate: ['layout', 'solve'],
-  output: ['layout', 'loads', 'compare'],
+  output: ['layout', 'loads', 'compare', 'pool'],
 };
 
 const FILES = ['bin', 'flows', 'parsers', 'src']

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { sharedFloat64 } from '../../src/model/arrays.ts';
 import { inputError, PdnError } from '../../src/model/errors.ts';
-import { defineTask, Pool } from '../../src/pool/pool.ts';
+import { Pool } from '../../src/pool/pool.ts';
+import { defineTask } from '../../src/pool/task.ts';
 import { factorize } from '../../src/solve/direct.ts';
 import impedanceTask from '../../src/solve/impedance.task.ts';
 import helperTask from '../../src/solve/multigrid/solve-helper.task.ts';
@@ -35,7 +36,7 @@ describe('the pool', () => {
       throw inputError(701, 'It failed', 'Mend it');
     });
     const detail = { code: 701, text: 'It failed', mend: 'Mend it' };
-    expect(structuredClone(await task(undefined))).toEqual({ detail, exitStatus: 2 });
+    expect(structuredClone(await task({ input: undefined }))).toEqual({ detail, exitStatus: 2 });
   });
 
   it('reports a worker that is lost, and one that cannot load its task', async () => {

@@ -21,7 +21,11 @@ const complaints: string[] = [];
 async function show(nets: NetResult[], design: Partial<DesignResult> = {}, extras?: PictureExtras) {
   const out = scratch();
   await runFlow(PLAN, { out }, undefined, async (run) => {
-    writePictures(run, { command: 'plan', designName: 'slope', nets, passed: true, failures: [], ...design }, extras);
+    await writePictures(
+      run,
+      { command: 'plan', designName: 'slope', nets, passed: true, failures: [], ...design },
+      extras,
+    );
     return { failures: [] };
   });
   await openReport(page, out);

@@ -329,8 +329,8 @@ it('gives scenarios that differ only in their loads one network, and each its ow
     { ...options, voltage, ...SWITCHES, rc: path('rc.csv'), scenarios },
     undefined,
     async (run, settings) => {
-      const { design, pads } = readDesign(run, settings);
-      const [a, b, c] = supplyAsGiven(run, design, pads, settings)[0].map(({ net }) => net.network);
+      const { design, pads } = await readDesign(run, settings);
+      const [a, b, c] = (await supplyAsGiven(run, design, pads, settings))[0].map(({ net }) => net.network);
       expect([a === b, b === c]).toEqual([true, false]);
       const watts = design.scenarios.map(({ loads }) => sum(loads?.componentWatts ?? []));
       expectClose(watts[0], 0.01);

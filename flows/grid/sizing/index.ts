@@ -74,7 +74,7 @@ export async function sizeGrid(
   return { method, maxPitch: from.maxPitch, ...(await reportSizing(run, settings, from, sized)) };
 }
 
-function ownGrid(run: Run, settings: GridSettings): Start {
+async function ownGrid(run: Run, settings: GridSettings): Promise<Start> {
   const [idle] = givenFlags(settings, ['maxPitch', 'die']);
   if (idle) {
     throw inputError(
@@ -83,7 +83,10 @@ function ownGrid(run: Run, settings: GridSettings): Start {
       'Leave it out, or add --layers for a new grid',
     );
   }
-  const read = readDynamicDesign(run, settings, { signalNets: settings.congestion === undefined, signalWiring: true });
+  const read = await readDynamicDesign(run, settings, {
+    signalNets: settings.congestion === undefined,
+    signalWiring: true,
+  });
   return { start: { ...read, steps: [], def: defFileOf(run, read.physical) }, uniformAreasUm2: [] };
 }
 

@@ -19,9 +19,8 @@ import { judgeDroops, withDroops } from '../../../src/signoff/droop-check.ts';
 import { concludeDesign, judgeNet } from '../../../src/signoff/verdict.ts';
 import { writeDefFile } from '../../io/def.ts';
 import type { GridSettings } from '../../options/grid.ts';
-import { writePictures } from '../../pictures.ts';
 import { reliabilityOf } from '../../reliability.ts';
-import { writeReports } from '../../reports.ts';
+import { writeResults } from '../../reports.ts';
 import type { FlowResult, Run } from '../../run.ts';
 import type { GridSummary } from '../summary.ts';
 
@@ -61,13 +60,19 @@ export async function reportSizing(
   const droops = recording && judgeDroops(recording, dynamics.clock?.repeat?.periodSeconds, run.warn);
   const { result, summary } = droops ? withDroops(atMean, droops) : atMean;
 
-  await run.timed('write', () => {
+  await run.timed('write', async () => {
     if (writeDefFile(run, revision.def) && settings.def !== undefined)
       run.write('apply.tcl', (sink) => writeApplySteps(revision.steps, sink));
     if (capacitance > 0) run.write('decap.csv', (sink) => sink(decapTable(decap, physical.layout.dbuPerUm)));
     for (const [index, net] of sized.entries()) writeWires(run, revision, index, net, solved[index].result.pads);
-    writeReports(run, { ...result, nets: atMean.result.nets, domains: atMean.result.domains }, settings);
-    writePictures(run, result, { charts: recording ? droopCharts(tracesOf(recording)) : {}, overTime: !!recording });
+    const extras = { charts: recording ? droopCharts(tracesOf(recording)) : {}, overTime: !!recording };
+    await writeResults(
+      run,
+      { ...result, nets: atMean.result.nets, domains: atMean.result.domains },
+      settings,
+      extras,
+      result,
+    );
   });
   return { ...summary, ...(droops && { time: droops.time, decap: { capacitance, cells: decap.cells.length } }) };
 }

@@ -50,10 +50,10 @@ export async function layoutSetup(
 ): Promise<TransientSetup> {
   const { design, physical, pads, dynamics } = layout;
   const time = timeOf(dynamics);
-  const die = await run.timed('extract', () =>
+  const die = await run.timed('extract', async () =>
     dieModel(
       design,
-      supplyAsGiven(run, design, pads, request).map(([only]) => only),
+      (await supplyAsGiven(run, design, pads, request)).map(([only]) => only),
       dynamics,
     ),
   );

@@ -10,10 +10,10 @@ import {
   mainIsland,
   picked,
   reachedFrom,
-  restrictedNet,
+  restrictedMetal,
 } from '../islands.ts';
 import type { NetSource } from '../sources.ts';
-import type { SuppliedNet } from '../supply.ts';
+import type { SuppliedNet } from '../supplied-net.ts';
 import type { NetlistNets } from './circuit.ts';
 import { placesFromNames } from './places.ts';
 import { sourcesOfEntries } from './sources.ts';
@@ -92,7 +92,10 @@ export function supplyNetlist(given: NetlistNets, request: NetlistRequest): Supp
     islands,
     sources.length > 0 ? sources.map(({ node }) => node) : mainIsland(islands, loadedNodes(loadAmps)),
   );
-  const { net, renumber } = restrictedNet(whole, fed);
+  const { part, nodes: kept, renumber } = restrictedMetal(whole, fed);
+  const net: PowerNet = kept
+    ? { ...part, loadAmps: picked(loadAmps, kept), nodeName: (node) => whole.nodeName(kept[node]) }
+    : part;
   const named = indicesWhere(nodes.count, (node) => nodeOf[node] >= 0 && fed[nodeOf[node]] === 1);
   return {
     net,

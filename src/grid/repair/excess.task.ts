@@ -1,4 +1,4 @@
-import { defineTask } from '../../pool/pool.ts';
+import { defineTask } from '../../pool/task.ts';
 import { IterativeSolver } from '../../solve/iterative.ts';
 import type { GroundedNetwork } from '../../solve/system.ts';
 

@@ -5,7 +5,7 @@ import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import type { SourceChoice } from '../../design/design.ts';
 import { islandsOf } from '../../extract/islands.ts';
 import type { NetSource } from '../../extract/sources.ts';
-import type { SuppliedNet } from '../../extract/supply.ts';
+import type { SuppliedNet } from '../../extract/supplied-net.ts';
 import { SAME_UM } from '../../layout/snap.ts';
 import type { StripeClearance } from '../../layout/stripe-clearance.ts';
 import type { StripeRun } from '../../layout/stripe-runs.ts';

@@ -2,7 +2,7 @@
 
 import type { Design, NetSpec, SourceChoice } from '../../design/design.ts';
 import { layoutDesign, layoutNet } from '../../design/layout-design.ts';
-import type { SuppliedNet } from '../../extract/supply.ts';
+import type { SuppliedNet } from '../../extract/supplied-net.ts';
 import type { DefEdits } from '../../layout/def/edits.ts';
 import type { DefFile } from '../../layout/def-file.ts';
 import { RectIndex } from '../../layout/rect-index.ts';

@@ -12,7 +12,7 @@ import {
   type Wiring,
 } from '../../model/layout.ts';
 import { NameTable } from '../../model/names.ts';
-import { packedList } from '../../model/packed-names.ts';
+import { bytesOfNames } from '../../model/packed-names.ts';
 import { outlineOf, type PhysicalDesign, pinMetalUm, pinNetFinder, placementOf } from '../../model/placed.ts';
 import { didYouMean } from '../../model/suggest.ts';
 import type { Master, Technology } from '../../model/technology.ts';
@@ -234,11 +234,11 @@ class Flattener {
   private allNames(): NameTable {
     const table = new NameTable(this.count);
     for (const { prefix, components } of this.copies) {
-      const { bytes, offsets } = packedList(components.names);
+      const { bytes, bounds } = bytesOfNames(components.names);
       let name = Buffer.from(prefix);
       const start = name.length;
       for (let index = 0; index < components.count; index++) {
-        const [from, to] = [offsets.data[index], offsets.data[index + 1]];
+        const [from, to] = [bounds[index], bounds[index + 1]];
         if (start + to - from > name.length) name = Buffer.concat([name], 2 * (start + to - from));
         for (let at = from; at < to; at++) name[start + at - from] = bytes[at];
         table.append(name, 0, start + to - from);

@@ -1,8 +1,11 @@
 // The markup and data of the page's map; page/viewer.ts brings it to life.
 
+import { sum } from '../../model/arrays.ts';
 import type { Sink } from '../../model/bytes.ts';
 import type { ShownFinding } from '../../model/finding.ts';
 import type { Rect } from '../../model/geometry.ts';
+import type { PhysicalDesign } from '../../model/placed.ts';
+import type { Pool } from '../../pool/pool.ts';
 import { isPlaced } from '../pictures/drop-map.ts';
 import { markupText, scriptJson } from '../text/inert.ts';
 import { type Page, wordFor } from './contents.ts';
@@ -10,7 +13,8 @@ import { findingMarkers } from './findings.ts';
 import { densityMap, domainMap, dropMap, powerMap, resistanceMap } from './maps.ts';
 import { metalMap } from './metal-map.ts';
 import type { FieldMap, MapFrame, SearchIndex } from './page/data.ts';
-import { MOST_SEARCHED, type PathField, searchIndex, strongestUpstream } from './search-index.ts';
+import { PageParts } from './page-parts.ts';
+import { MOST_SEARCHED } from './search-index.ts';
 import { cellOutlines, padPanel } from './sites.ts';
 import type { WorstLoads } from './tables.ts';
 
@@ -19,15 +23,19 @@ const KEYS = { pad: 'pad', added: 'added', released: 'released', unused: 'unused
 const check = (name: string, label: string, isOn = true): string =>
   `<label class="${name}-label"><input type="checkbox" class="${name}"${isOn ? ' checked' : ''}> ${label}</label>`;
 
-export function writeMap(
-  { design, nets, resistances, overTime }: Page,
+/** What writes the map, if there is anything to show. */
+export async function drawMap(
+  page: Page,
   frameUm: Rect,
   groups: ShownFinding[][],
   loads: WorstLoads[][],
-  sink: Sink,
-): void {
+  pool: Pool,
+): Promise<((sink: Sink) => void) | undefined> {
+  const { design, nets, resistances, overTime } = page;
   const { physical, domains = [] } = design;
-  const context = { frameUm, physical, word: wordFor(overTime) };
+  const parts = new PageParts();
+  const index = physical && searchIndex(page, physical, frameUm, parts);
+  const context = { frameUm, physical, word: wordFor(overTime), parts };
   const results = nets.map(({ result }) => result);
   const drops = nets.flatMap(({ result, raster }, i) =>
     raster && isPlaced(result)
@@ -50,35 +58,37 @@ export function writeMap(
       context,
     ),
   ];
-  if (maps.length === 0) return;
-  const fields: PathField[] =
-    nets.length > 0
-      ? results.flatMap(({ net, pads, dropVolts, instances }) =>
-          instances
-            ? [
-                {
-                  net,
-                  pads,
-                  instances,
-                  unit: 'V',
-                  values: dropVolts,
-                  upstream: strongestUpstream(net.network, dropVolts),
-                },
-              ]
-            : [],
-        )
-      : resistances.flatMap(({ nodeOhms, upstream, ...field }) =>
-          upstream ? [{ ...field, upstream, unit: 'Ω', values: nodeOhms }] : [],
-        );
-  const count = physical?.layout.components.count ?? 0;
-  const index = physical && count > 0 && count <= MOST_SEARCHED ? searchIndex(physical, fields, frameUm) : undefined;
+  if (maps.length === 0) return undefined;
+  await parts.make(pool, sum([...results, ...resistances].map(({ net }) => net.network.nodeCount)));
   const unit = physical ? 'µm' : 'in the netlist';
-  writeMapCard(
-    { frameUm, unit, outlines: physical ? cellOutlines(physical) : [], findings: findingMarkers(groups) },
-    maps,
-    index,
-    sink,
-  );
+  const frame = { frameUm, unit, outlines: physical ? cellOutlines(physical) : [], findings: findingMarkers(groups) };
+  return (sink) => writeMapCard(frame, maps, index, sink);
+}
+
+/** It is filled once the page's parts are made. */
+function searchIndex(
+  { nets, resistances }: Page,
+  { technology, layout: { components, dbuPerUm } }: PhysicalDesign,
+  frameUm: Rect,
+  parts: PageParts,
+): SearchIndex | undefined {
+  const componentCount = components.count;
+  if (componentCount === 0 || componentCount > MOST_SEARCHED) return undefined;
+  const index: SearchIndex = { names: '', places: '', nets: [] };
+  const fields =
+    nets.length > 0
+      ? nets.map(({ result }) => ({ ...result, unit: 'V', values: result.dropVolts, upstream: undefined }))
+      : resistances.flatMap((field) => (field.upstream ? [{ ...field, unit: 'Ω', values: field.nodeOhms }] : []));
+  for (const { net, pads: sites, instances, unit, values, upstream } of fields) {
+    const { name, network, places } = net;
+    if (!places || !instances) continue;
+    const pads = sites.map(({ name, node }) => ({ name, node }));
+    const field = { name, network, places, pads, unit, values, upstream, instances, componentCount, frameUm };
+    parts.order('netPaths', field, (paths) => index.nets.push(paths));
+  }
+  const masters = technology.masters.map(({ widthUm, heightUm }) => ({ widthUm, heightUm }));
+  parts.order('searchedCells', { components, masters, dbuPerUm, frameUm }, (cells) => Object.assign(index, cells));
+  return index;
 }
 
 function writeMapCard(frame: MapFrame, maps: FieldMap[], index: SearchIndex | undefined, sink: Sink): void {

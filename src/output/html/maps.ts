@@ -1,17 +1,20 @@
 // The quantities that the page's map can show.
-import { argMax, groupByKey } from '../../model/arrays.ts';
+import { argMax, sharedFloat32, sum } from '../../model/arrays.ts';
 import type { Rect } from '../../model/geometry.ts';
 import type { PowerNet } from '../../model/network.ts';
 import type { PhysicalDesign } from '../../model/placed.ts';
 import type { ResistanceField } from '../../model/resistance-field.ts';
 import type { DomainResult, NetResult } from '../../model/result.ts';
+import { countAbove } from '../../model/statistics.ts';
 import { counted, engineering } from '../../model/units.ts';
 import { isPlaced, loadRaster, type PlacedField, pointsRaster } from '../pictures/drop-map.ts';
 import { EMPTY, Raster } from '../pictures/raster.ts';
+import type { LayerValues } from './layer-views.ts';
 import type { FieldMap, MapPanel, MapView } from './page/data.ts';
+import type { PageParts } from './page-parts.ts';
 import { marker, padPanel } from './sites.ts';
 import type { Load } from './tables.ts';
-import { type DrawLine, DrawnLine, linesView, pixelView, type ViewSettings } from './views.ts';
+import { pixelView, type ViewSettings } from './views.ts';
 
 const LOADS_VIEW = 'At the loads';
 /** The drop is what is looked at closely. The other maps take a quarter of its pixels, and of its time to write. */
@@ -29,45 +32,16 @@ export type PlacedResult = NetResult & PlacedField;
 const topOf = (values: ArrayLike<number>): number => Math.max(0, values[argMax(values)]) || 1e-3;
 const exact = (volts: number): string => engineering(volts, 'V', 4);
 
-/** A view of each layer from the bottom up, with a value at each node or in each branch. A NaN is left out. */
-function layerViews(
+/** `views`, to which those of each layer are added once the page's parts are made. */
+function withLayers(
+  views: MapView[],
   { network, places, metal }: PlacedNet,
-  values: ArrayLike<number>,
-  per: 'node' | 'branch',
+  values: LayerValues['values'],
   settings: ViewSettings,
+  parts: PageParts,
 ): MapView[] {
-  const { from, to } = network;
-  const { xUm, yUm, layer, layerNames } = places;
-  // A netlist has no cut layers, so the vias over each layer take the odd keys.
-  const keys = new Int32Array(from.length);
-  for (let b = 0; b < from.length; b++) {
-    const isVia = metal ? metal.cuts[b] > 0 : layer[from[b]] !== layer[to[b]];
-    const own = metal ? metal.layer[b] : Math.min(layer[from[b]], layer[to[b]]);
-    keys[b] = per === 'branch' && Number.isNaN(values[b]) ? -1 : 2 * own + Number(isVia);
-  }
-  const { start, items } = groupByKey(keys, 2 * layerNames.length);
-  return Array.from({ length: 2 * layerNames.length }, (_, key): MapView[] => {
-    const [branches, isVia] = [items.subarray(start[key], start[key + 1]), key % 2 === 1];
-    const each = (draw: DrawLine): void => {
-      const line = new DrawnLine();
-      for (let i = 0; i < branches.length; i++) {
-        const b = branches[i];
-        const p = from[b];
-        const q = to[b];
-        const value0 = values[per === 'node' ? p : b];
-        const value1 = values[per === 'node' ? q : b];
-        const worse = Math.max(value0, value1);
-        const section = metal ? metal.section[b] : 0;
-        if (isVia) draw(line.set(xUm[p], yUm[p], xUm[p], yUm[p], worse, worse, Math.sqrt(section)));
-        else draw(line.set(xUm[p], yUm[p], xUm[q], yUm[q], value0, value1, section));
-      }
-    };
-    const name = `${isVia && !metal ? 'vias over ' : ''}${layerNames[key >> 1] ?? 'other'}`;
-    const pixels = isVia ? PIXELS.other : settings.pixels;
-    return branches.length === 0
-      ? []
-      : [linesView({ name, role: isVia ? 'via' : 'layer', count: branches.length, each }, { ...settings, pixels })];
-  }).flat();
+  parts.order('layerViews', { network, places, metal, values, settings }, (layers) => views.push(...layers));
+  return views;
 }
 
 export interface MapContext {
@@ -75,6 +49,7 @@ export interface MapContext {
   physical?: PhysicalDesign;
   /** Drop or droop. */
   word: string;
+  parts: PageParts;
 }
 
 /** `raster` is the result's `loadRaster`. `loads` are named on hover. */
@@ -82,7 +57,7 @@ export function dropMap(
   result: PlacedResult,
   raster: Raster,
   loads: Load[],
-  { frameUm, physical, word }: MapContext,
+  { frameUm, physical, word, parts }: MapContext,
 ): FieldMap {
   const panelOf = (own: PlacedResult, atLoads: Raster): MapPanel => {
     const { net, dropVolts, worstNode } = own;
@@ -91,10 +66,13 @@ export function dropMap(
     const worst = { xUm: xUm[worstNode], yUm: yUm[worstNode], name: net.nodeName(worstNode) };
     return {
       top,
-      views: [
-        pixelView(LOADS_VIEW, 'loads', atLoads, top),
-        ...layerViews(net, dropVolts, 'node', { frameUm, top, pixels: PIXELS.drop }),
-      ],
+      views: withLayers(
+        [pixelView(LOADS_VIEW, 'loads', atLoads, top)],
+        net,
+        { ofNodes: dropVolts },
+        { frameUm, top, pixels: PIXELS.drop },
+        parts,
+      ),
       ...padPanel([own], frameUm, own === result ? physical : undefined),
       worst: [marker(worst, `worst node, ${exact(dropVolts[worstNode])} on ${layerNames[layer[worstNode]]}`)],
     };
@@ -140,17 +118,17 @@ export function domainMap(domain: DomainResult, nets: NetResult[], { frameUm, ph
 }
 
 /** J/Jmax where there are limits. Without any it is the current in each µm of a wire's width, or in a netlist's resistor. */
-export function densityMap(result: PlacedResult, { frameUm, physical }: MapContext): FieldMap {
+export function densityMap(result: PlacedResult, { frameUm, physical, parts }: MapContext): FieldMap {
   const { net, dropVolts, densityRatio } = result;
   const { from, to, siemens } = net.network;
   const { metal } = net;
-  const values = densityRatio ?? new Float32Array(from.length);
+  const values = densityRatio ?? sharedFloat32(from.length);
   for (let b = 0; !densityRatio && b < from.length; b++) {
     const amps = Math.abs(dropVolts[from[b]] - dropVolts[to[b]]) * siemens[b];
     values[b] = !metal ? amps : metal.cuts[b] === 0 && metal.section[b] > 0 ? amps / metal.section[b] : Number.NaN;
   }
   const top = topOf(values);
-  const views = layerViews(net, values, 'branch', { frameUm, top, pixels: PIXELS.other });
+  const views = withLayers([], net, { ofBranches: values }, { frameUm, top, pixels: PIXELS.other }, parts);
   const [unit, caption] = densityRatio
     ? ['', 'J/Jmax']
     : metal
@@ -160,17 +138,21 @@ export function densityMap(result: PlacedResult, { frameUm, physical }: MapConte
   return { name: densityMapName(net.name), unit, limit: densityRatio && 1, nets: [net.name], panels: [panel] };
 }
 
-export function resistanceMap(field: ResistanceField, { frameUm, physical }: MapContext): FieldMap[] {
+export function resistanceMap(field: ResistanceField, { frameUm, physical, parts }: MapContext): FieldMap[] {
   const { net, nodeOhms, instances } = field;
   const { places } = net;
   if (!places) return [];
   const atLoads = new Float64Array(nodeOhms.length).fill(Number.NaN);
   for (let row = 0; row < instances.node.length; row++) atLoads[instances.node[row]] = nodeOhms[instances.node[row]];
   const top = topOf(nodeOhms);
-  const views = [
-    pixelView(LOADS_VIEW, 'loads', pointsRaster(places, atLoads, frameUm), top),
-    ...layerViews({ ...net, places }, nodeOhms, 'node', { frameUm, top, pixels: PIXELS.other }),
-  ];
+  const loads = pixelView(LOADS_VIEW, 'loads', pointsRaster(places, atLoads, frameUm), top);
+  const views = withLayers(
+    [loads],
+    { ...net, places },
+    { ofNodes: nodeOhms },
+    { frameUm, top, pixels: PIXELS.other },
+    parts,
+  );
   const panel = { top, views, ...padPanel([field], frameUm, physical) };
   return [{ name: resistanceMapName(net.name), unit: 'Ω', nets: [net.name], panels: [panel] }];
 }
@@ -182,8 +164,7 @@ const LOADS_A_BIN = 12;
 export function powerMap(nets: PowerNet[], { frameUm, physical }: MapContext): FieldMap[] {
   const kind = nets.some((net) => net.kind === 'power') ? 'power' : 'ground';
   const drawing = nets.filter((net) => net.kind === kind);
-  let loads = 0;
-  for (const { loadAmps } of drawing) for (const amps of loadAmps) if (amps > 0) loads++;
+  const loads = sum(drawing.map(({ loadAmps }) => countAbove(loadAmps, 0)));
   if (loads === 0) return [];
   const raster = new Raster(frameUm, Math.max(8, Math.min(256, Math.round(Math.sqrt(loads / LOADS_A_BIN)))));
   const perArea = physical ? 1e6 * raster.pixelsPerUm ** 2 : 1;

@@ -4,7 +4,7 @@ import type { Rect, Shape } from '../../model/geometry.ts';
 import type { Net } from '../../model/layout.ts';
 import type { PhysicalDesign } from '../../model/placed.ts';
 import { type FieldMap, LEVELS, type MapPanel } from './page/data.ts';
-import { type DrawLine, DrawnLine, type Lines, linesView } from './views.ts';
+import { DrawnLine, LinesView } from './views.ts';
 
 export const METAL_MAP = 'Supply metal';
 const PIXELS = 1024;
@@ -18,11 +18,11 @@ export function metalMap(physical: PhysicalDesign, frameUm: Rect, pads: Pick<Map
   const views = physical.technology.layers.flatMap(({ name, kind }, layer) => {
     const parts = byLayer.map((lines) => lines(layer));
     const count = parts.reduce((total, part) => total + part.count, 0);
-    const each = (draw: DrawLine): void => {
-      for (const part of parts) part.each(draw);
-    };
+    if (count === 0) return [];
     const [role, pixels] = kind === 'cut' ? (['via', PIXELS / 2] as const) : (['layer', PIXELS] as const);
-    return count === 0 ? [] : [linesView({ name, role, count, each }, { frameUm, top, pixels })];
+    const view = new LinesView(name, role, count, { frameUm, top, pixels });
+    for (const part of parts) part.drawOn(view);
+    return [view.finish()];
   });
   const names = nets.map(({ name }) => name);
   return views.length === 0
@@ -35,7 +35,7 @@ function linesOf(
   { technology, layout }: PhysicalDesign,
   { wires, vias, shapes }: Net,
   index: number,
-): (layer: number) => Pick<Lines, 'count' | 'each'> {
+): (layer: number) => { count: number; drawOn(view: LinesView): void } {
   const um = 1 / layout.dbuPerUm;
   const cutLayers = layout.vias.map(({ cuts }) => cuts[0]?.layer ?? -1);
   const [wireGroups, viaGroups] = [
@@ -49,12 +49,12 @@ function linesOf(
     const ownShapes = shapes.filter((shape) => shape.layer === layer).flatMap(shapeLines);
     return {
       count: ownWires.length + ownVias.length + ownShapes.length,
-      each(draw: DrawLine): void {
+      drawOn(view: LinesView): void {
         const { ends, width } = wires;
         const line = new DrawnLine();
         for (const i of ownWires) {
           const at = 4 * i;
-          draw(
+          view.draw(
             line.set(
               um * ends[at],
               um * ends[at + 1],
@@ -66,14 +66,15 @@ function linesOf(
             ),
           );
         }
-        for (const i of ownVias) {
+        for (let at = 0; at < ownVias.length; at++) {
+          const i = ownVias[at];
           const { x0, y0, x1, y1 } = layout.vias[vias.via[i]].cuts[0];
           const x = um * vias.x[i];
           const y = um * vias.y[i];
-          draw(line.set(x, y, x, y, index, index, Math.min(x1 - x0, y1 - y0)));
+          view.draw(line.set(x, y, x, y, index, index, Math.min(x1 - x0, y1 - y0)));
         }
         for (const [x0, y0, x1, y1, wide] of ownShapes)
-          draw(line.set(um * x0, um * y0, um * x1, um * y1, index, index, um * wide));
+          view.draw(line.set(um * x0, um * y0, um * x1, um * y1, index, index, um * wide));
       },
     };
   };

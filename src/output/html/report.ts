@@ -2,14 +2,16 @@
 
 import { argMax, sum } from '../../model/arrays.ts';
 import type { Sink } from '../../model/bytes.ts';
+import type { ShownFinding } from '../../model/finding.ts';
 import type { NetResult } from '../../model/result.ts';
 import { countAbove } from '../../model/statistics.ts';
 import { counted, engineering, ratioText } from '../../model/units.ts';
+import type { Pool } from '../../pool/pool.ts';
 import { markupText } from '../text/inert.ts';
 import { type NetPage, type Page, wordFor } from './contents.ts';
 import { domainLinks, domainSection, switchPageTable } from './domains.ts';
 import { findingsCard, groupedFindings, withOutlines } from './findings.ts';
-import { writeMap } from './map.ts';
+import { drawMap } from './map.ts';
 import { domainMapName, dropMapName } from './maps.ts';
 import { cards, chartCard, NOT_WHOLE, note, tableCard, tile } from './markup.ts';
 import script from './page/main.ts?embed-script';
@@ -20,10 +22,23 @@ import { loadsOf, loadTable, padChart, padTable, type WorstLoads } from './table
 
 const MOST_MESSAGES = 20;
 
-export function writeReport(page: Page, sink: Sink): void {
-  const { design, nets, charts, frameUm, findings } = page;
+/** Makes the page's large parts, and gives what writes it. */
+export async function prepareReport(page: Page, pool: Pool): Promise<(sink: Sink) => void> {
+  const { design, nets, frameUm, findings } = page;
   const groups = groupedFindings(withOutlines(findings, design.physical));
   const loads = nets.map(({ result }) => loadsOf(design, result));
+  const writeMap = frameUm && (await drawMap(page, frameUm, groups, loads, pool));
+  return (sink) => writeReport(page, { groups, loads, writeMap }, sink);
+}
+
+interface Prepared {
+  groups: ShownFinding[][];
+  loads: WorstLoads[][];
+  writeMap?(sink: Sink): void;
+}
+
+function writeReport(page: Page, { groups, loads, writeMap }: Prepared, sink: Sink): void {
+  const { design, nets, charts, findings } = page;
   const isWhole = (...names: string[]): boolean =>
     !findings.some(
       ({ severity, code, nets: own }) =>
@@ -43,7 +58,7 @@ export function writeReport(page: Page, sink: Sink): void {
 <style>${style}</style></head><body>
 ${verdict(page)}
 <div class="debug">`);
-  if (frameUm) writeMap(page, frameUm, groups, loads, sink);
+  writeMap?.(sink);
   sink(`${findingsCard(groups)}</div>\n`);
   for (const [index, domain] of (design.domains ?? []).entries()) {
     const section = domainSection(domain, isWhole(domain.power, domain.ground), design.physical ? 'cell' : 'load');

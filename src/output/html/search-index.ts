@@ -1,32 +1,47 @@
 // What the page needs to find any instance and draw its way to the pads. Only the turns of the paths are kept, and paths
 // that meet share the rest, so a million instances take a few megabytes.
+
 import { argMax, IntList } from '../../model/arrays.ts';
 import type { Rect } from '../../model/geometry.ts';
-import type { Network, NodePlaces, PowerNet } from '../../model/network.ts';
-import { packedList } from '../../model/packed-names.ts';
-import type { PhysicalDesign } from '../../model/placed.ts';
+import type { Components } from '../../model/layout.ts';
+import type { NameBytes } from '../../model/names.ts';
+import type { Network, NodePlaces } from '../../model/network.ts';
+import { bytesOfNames } from '../../model/packed-names.ts';
 import type { Site } from '../../model/sites.ts';
+import type { Master } from '../../model/technology.ts';
 import { CUT_OFF, levelOf, type NetPaths, OFF_NET, type SearchIndex } from './page/data.ts';
-import { deflated, pack, stepsIn } from './views.ts';
+import { deflated, pack, Steps } from './views.ts';
 
 /** Past this many instances the page would be too large to open quickly. */
 export const MOST_SEARCHED = 2_000_000;
 
-const [NEWLINE, BACKSLASH] = [10, 92];
+const NEWLINE = 10;
+const BACKSLASH = 92;
 
 export interface PathField {
-  net: PowerNet;
-  pads: Site[];
+  name: string;
+  network: Network;
+  places: NodePlaces;
+  pads: Pick<Site, 'name' | 'node'>[];
   unit: string;
-  /** For each node: its value, and the next node towards the pads or -1. */
+  /** For each node: its value, and the next node towards the pads or -1. By default that follows the strongest current. */
   values: Float64Array;
-  upstream: Int32Array;
+  upstream?: Int32Array;
   /** A node of -1 is cut off. */
   instances: { component: ArrayLike<number>; node: ArrayLike<number> };
+  componentCount: number;
+  frameUm: Rect;
+}
+
+export interface SearchedCells {
+  components: Components;
+  masters: Pick<Master, 'widthUm' | 'heightUm'>[];
+  dbuPerUm: number;
+  frameUm: Rect;
 }
 
 /** For each node, the neighbour that gives it the most current. The drop falls at every step, so there is no loop. */
-export function strongestUpstream({ nodeCount, from, to, siemens }: Network, dropVolts: Float64Array): Int32Array {
+function strongestUpstream({ nodeCount, from, to, siemens }: Network, dropVolts: Float64Array): Int32Array {
   const upstream = new Int32Array(nodeCount).fill(-1);
   const mostAmps = new Float32Array(nodeCount);
   for (let b = 0; b < from.length; b++) {
@@ -39,31 +54,37 @@ export function strongestUpstream({ nodeCount, from, to, siemens }: Network, dro
   return upstream;
 }
 
-export function searchIndex({ technology, layout }: PhysicalDesign, fields: PathField[], frameUm: Rect): SearchIndex {
-  const { count, names, master, x, y, orientation } = layout.components;
-  const { bytes, offsets } = packedList(names);
-  const text = new Uint8Array(offsets.data[count] + count + 1).fill(NEWLINE);
+export function searchedCells({ components, masters, dbuPerUm, frameUm }: SearchedCells): Omit<SearchIndex, 'nets'> {
+  const { count, names, master, x, y, orientation } = components;
   const places = new Uint16Array(2 * count);
-  const { across, up } = stepsIn(frameUm);
-  let length = 1;
-  for (let i = 0; i < count; i++, length++) {
-    for (let at = offsets.data[i]; at < offsets.data[i + 1]; at++)
-      if (bytes[at] !== BACKSLASH) text[length++] = bytes[at];
-    const { widthUm, heightUm } = technology.masters[master[i]];
+  const steps = new Steps(frameUm);
+  for (let i = 0; i < count; i++) {
+    const { widthUm, heightUm } = masters[master[i]];
     const isTurned = orientation[i] % 2 === 1;
-    places[i] = across(x[i] / layout.dbuPerUm + (isTurned ? heightUm : widthUm) / 2);
-    places[count + i] = up(y[i] / layout.dbuPerUm + (isTurned ? widthUm : heightUm) / 2);
+    places[i] = steps.across(x[i] / dbuPerUm + (isTurned ? heightUm : widthUm) / 2);
+    places[count + i] = steps.up(y[i] / dbuPerUm + (isTurned ? widthUm : heightUm) / 2);
   }
-  const nets = fields.flatMap((field) => (field.net.places ? [netPaths(field, field.net.places, count, frameUm)] : []));
-  return { names: deflated(text.subarray(0, length)), places: pack(places), nets };
+  return { names: deflated(linesOf(bytesOfNames(names))), places: pack(places) };
 }
 
-function netPaths(field: PathField, places: NodePlaces, count: number, frameUm: Rect): NetPaths {
-  const { net, pads, unit, values, instances } = field;
+/** Between line ends, and without backslashes. */
+function linesOf({ count, bytes, bounds }: NameBytes): Uint8Array {
+  const text = new Uint8Array(bounds[count] + count + 1);
+  let length = 0;
+  text[length++] = NEWLINE;
+  for (let i = 0, at = 0; i < count; i++) {
+    for (const end = bounds[i + 1]; at < end; at++) if (bytes[at] !== BACKSLASH) text[length++] = bytes[at];
+    text[length++] = NEWLINE;
+  }
+  return text.subarray(0, length);
+}
+
+export function netPaths(field: PathField): NetPaths {
+  const { name, network, places, pads, unit, values, instances, componentCount: count } = field;
   const { xUm, yUm, layer, layerNames } = places;
-  const { across, up } = stepsIn(frameUm);
+  const steps = new Steps(field.frameUm);
   const top = Math.max(0, values[argMax(values)]) || 1;
-  const tree = new TurnTree(field, places);
+  const tree = new TurnTree(field.upstream ?? strongestUpstream(network, values), places);
   const starts = new Uint16Array(3 * count);
   const firstTurn = new Int32Array(count).fill(OFF_NET);
   for (let row = 0; row < instances.node.length; row++) {
@@ -71,24 +92,26 @@ function netPaths(field: PathField, places: NodePlaces, count: number, frameUm: 
     const node = instances.node[row];
     firstTurn[i] = node < 0 ? CUT_OFF : tree.firstTurn(node);
     if (node < 0) continue;
-    starts[i] = across(xUm[node]);
-    starts[count + i] = up(yUm[node]);
+    starts[i] = steps.across(xUm[node]);
+    starts[count + i] = steps.up(yUm[node]);
     starts[2 * count + i] = levelOf(values[node], top);
   }
-  const nextTurn = tree.nextTurns();
+  const nextTurn = tree.nextTurns(pads);
   const nodes = tree.nodes.view();
   const turns = new Uint16Array(3 * nodes.length);
   for (let turn = 0; turn < nodes.length; turn++) {
     const node = nodes[turn];
-    turns[turn] = across(xUm[node]);
-    turns[nodes.length + turn] = up(yUm[node]);
+    turns[turn] = steps.across(xUm[node]);
+    turns[nodes.length + turn] = steps.up(yUm[node]);
     turns[2 * nodes.length + turn] = layer[node];
   }
   const packed = { starts: pack(starts), firstTurn: pack(firstTurn), turns: pack(turns), nextTurn: pack(nextTurn) };
-  return { name: net.name, unit, top, layerNames, ...packed, pads: pads.map(({ name }) => name) };
+  return { name, unit, top, layerNames, ...packed, pads: pads.map(({ name }) => name) };
 }
 
-const [OTHER, ALONG_X, ALONG_Y] = [0, 1, 2];
+const OTHER = 0;
+const ALONG_X = 1;
+const ALONG_Y = 2;
 
 /** A turn is a node where a straight run of a path ends. */
 class TurnTree {
@@ -96,19 +119,18 @@ class TurnTree {
   /** For each node, its number as a turn, and that of the turn where its run ends; -1 until they are asked for. */
   private readonly ownTurn: Int32Array;
   private readonly runEnd: Int32Array;
-  private readonly field: PathField;
+  private readonly upstream: Int32Array;
   private readonly places: NodePlaces;
 
-  constructor(field: PathField, places: NodePlaces) {
-    this.field = field;
+  constructor(upstream: Int32Array, places: NodePlaces) {
+    this.upstream = upstream;
     this.places = places;
-    this.ownTurn = new Int32Array(field.upstream.length).fill(-1);
+    this.ownTurn = new Int32Array(upstream.length).fill(-1);
     this.runEnd = this.ownTurn.slice();
   }
 
   firstTurn(start: number): number {
-    const { runEnd } = this;
-    const { upstream } = this.field;
+    const { runEnd, upstream } = this;
     if (upstream[start] < 0) return this.turnAt(start);
     const direction = this.directionFrom(start);
     let last = start;
@@ -120,8 +142,8 @@ class TurnTree {
   }
 
   /** It adds the turns that lie beyond those known so far. */
-  nextTurns(): Int32Array {
-    const { upstream, pads } = this.field;
+  nextTurns(pads: PathField['pads']): Int32Array {
+    const { upstream } = this;
     const padAt = new Map(pads.map(({ node }, pad) => [node, pad]));
     const next = new IntList();
     for (let turn = 0; turn < this.nodes.length; turn++) {
@@ -141,7 +163,7 @@ class TurnTree {
 
   private directionFrom(node: number): number {
     const { xUm, yUm, layer } = this.places;
-    const next = this.field.upstream[node];
+    const next = this.upstream[node];
     if (next < 0 || layer[next] !== layer[node]) return OTHER;
     return yUm[next] === yUm[node] ? ALONG_X : xUm[next] === xUm[node] ? ALONG_Y : OTHER;
   }

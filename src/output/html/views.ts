@@ -32,15 +32,6 @@ export class DrawnLine {
   }
 }
 
-export type DrawLine = (line: DrawnLine) => void;
-
-export interface Lines {
-  name: string;
-  role: ViewRole;
-  count: number;
-  each(draw: DrawLine): void;
-}
-
 export interface ViewSettings {
   frameUm: Rect;
   /** The value of the highest level. */
@@ -49,25 +40,50 @@ export interface ViewSettings {
   pixels: number;
 }
 
-export function linesView({ name, role, count, each }: Lines, { frameUm, top, pixels }: ViewSettings): MapView {
-  if (count > MOST_WIRES) {
-    const raster = new Raster(frameUm, pixels);
-    each((line) => raster.line(line));
-    return pixelView(name, role, raster, top);
+/** Takes `count` lines. */
+export class LinesView {
+  readonly count: number;
+  private readonly name: string;
+  private readonly role: ViewRole;
+  private readonly settings: ViewSettings;
+  private readonly steps: Steps;
+  private readonly raster: Raster | undefined;
+  private readonly planes: Uint16Array;
+  private drawn = 0;
+
+  constructor(name: string, role: ViewRole, count: number, settings: ViewSettings) {
+    this.count = count;
+    this.name = name;
+    this.role = role;
+    this.settings = settings;
+    this.steps = new Steps(settings.frameUm);
+    this.raster = count > MOST_WIRES ? new Raster(settings.frameUm, settings.pixels) : undefined;
+    this.planes = new Uint16Array(this.raster ? 0 : WIRE_PLANES.length * count);
   }
-  const { across, up, length } = stepsIn(frameUm);
-  const planes = new Uint16Array(WIRE_PLANES.length * count);
-  let i = 0;
-  each(({ x0, y0, x1, y1, value0, value1, widthUm }) => {
-    planes[i] = across(x0);
-    planes[count + i] = up(y0);
-    planes[2 * count + i] = across(x1);
-    planes[3 * count + i] = up(y1);
-    planes[4 * count + i] = levelOf(value0, top);
-    planes[5 * count + i] = levelOf(value1, top);
-    planes[6 * count + i++] = length(widthUm);
-  });
-  return { kind: 'wires', name, role, packed: pack(planes) };
+
+  draw(line: DrawnLine): void {
+    if (this.raster) this.raster.line(line);
+    else this.addWire(line);
+  }
+
+  finish(): MapView {
+    const { name, role, raster } = this;
+    return raster
+      ? pixelView(name, role, raster, this.settings.top)
+      : { kind: 'wires', name, role, packed: pack(this.planes) };
+  }
+
+  private addWire({ x0, y0, x1, y1, value0, value1, widthUm }: DrawnLine): void {
+    const { planes, count, steps, settings } = this;
+    const i = this.drawn++;
+    planes[i] = steps.across(x0);
+    planes[count + i] = steps.up(y0);
+    planes[2 * count + i] = steps.across(x1);
+    planes[3 * count + i] = steps.up(y1);
+    planes[4 * count + i] = levelOf(value0, settings.top);
+    planes[5 * count + i] = levelOf(value1, settings.top);
+    planes[6 * count + i] = steps.length(widthUm);
+  }
 }
 
 export function pixelView(
@@ -82,10 +98,27 @@ export function pixelView(
 }
 
 /** From µm to the page's steps. */
-export function stepsIn(frameUm: Rect): Record<'across' | 'up' | 'length', (um: number) => number> {
-  const stepsPerUm = STEPS / longSide(frameUm);
-  const length = (um: number): number => Math.max(0, Math.min(STEPS, Math.round(um * stepsPerUm)));
-  return { across: (um) => length(um - frameUm.x0), up: (um) => length(um - frameUm.y0), length };
+export class Steps {
+  private readonly frameUm: Rect;
+  private readonly perUm: number;
+
+  constructor(frameUm: Rect) {
+    this.frameUm = frameUm;
+    this.perUm = STEPS / longSide(frameUm);
+  }
+
+  across(um: number): number {
+    return this.length(um - this.frameUm.x0);
+  }
+
+  up(um: number): number {
+    return this.length(um - this.frameUm.y0);
+  }
+
+  length(um: number): number {
+    const steps = um * this.perUm + 0.5;
+    return steps < STEPS ? Math.max(0, steps | 0) : STEPS;
+  }
 }
 
 export const deflated = (bytes: NodeJS.TypedArray): Packed => deflateSync(bytes, { level: 1 }).toString('base64');

@@ -1,11 +1,11 @@
 import type { NameList } from '../../model/names.ts';
-import { PackedNames, packedList } from '../../model/packed-names.ts';
+import { bytesOfNames } from '../../model/packed-names.ts';
 
 /** A design's names, ready to be copied into millions of rows. */
 export interface NameColumn {
   names: NameList;
   bytes: DataView;
-  offsets: Int32Array;
+  offsets: Uint32Array;
   /** 1 for a name that no format of ours needs to escape. */
   isPlain: Uint8Array;
 }
@@ -20,10 +20,7 @@ const columns = new WeakMap<NameList, NameColumn>();
 export function nameColumn(names: NameList): NameColumn {
   const known = columns.get(names);
   if (known?.isPlain.length === names.count) return known;
-  const {
-    bytes,
-    offsets: { data: offsets },
-  } = names instanceof PackedNames ? names : packedList(names);
+  const { bytes, bounds: offsets } = bytesOfNames(names);
   const isPlain = new Uint8Array(names.count);
   for (let i = 0; i < isPlain.length; i++) {
     const end = offsets[i + 1];

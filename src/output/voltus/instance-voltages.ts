@@ -1,69 +1,66 @@
 // The drop of each instance, in the layout of Voltus's .iv: for one net, or for a power and a ground net together.
 
 import type { Sink } from '../../model/bytes.ts';
-import type { PhysicalDesign } from '../../model/placed.ts';
-import type { DesignResult, NetResult } from '../../model/result.ts';
+import type { DesignResult, NetInstances } from '../../model/result.ts';
+import type { CellNames, InstanceDrops } from '../tables/rows.ts';
 import { ESTIMATE_REMARK } from '../text/estimate.ts';
 import { oneLine, reportWord } from '../text/inert.ts';
 import { nameColumn } from '../text/name-column.ts';
 import { SPACE, TextWriter, trimmed } from '../text/writer.ts';
 
-const NOT_ON_NET = -Infinity;
-
-export interface InstanceDrops {
-  net: NetResult['net'];
-  /** For each component the drop at its worst pin: NaN if it is cut off, and NOT_ON_NET if it has no pin of the net. */
-  volts: Float64Array;
+export interface InstanceVoltages extends Pick<DesignResult, 'designName' | 'powerIsEstimate'> {
+  cells: CellNames;
+  /** One net, or a power net and then a ground net, whose sum is what an instance loses of its supply. */
+  nets: InstanceDrops[];
 }
 
-export function instanceDrops({ layout }: PhysicalDesign, { net, instances, dropVolts }: NetResult): InstanceDrops {
-  const volts = new Float64Array(layout.components.count).fill(NOT_ON_NET);
-  for (let row = 0; instances && row < instances.count; row++) {
-    const component = instances.component[row];
-    const node = instances.node[row];
-    volts[component] = Math.max(volts[component], node < 0 ? Number.NaN : dropVolts[node]);
+/** Calls `visit` with the rows of each instance that is on both nets, until it returns true. */
+function someShared(
+  { component: first }: NetInstances,
+  { component: last }: NetInstances,
+  visit: (row: number, other: number) => boolean,
+): boolean {
+  for (let row = 0, other = 0; row < first.length && other < last.length; row++) {
+    while (other + 1 < last.length && last[other] < first[row]) other++;
+    if (last[other] === first[row] && visit(row, other)) return true;
   }
-  return { net, volts };
+  return false;
 }
 
-/** The components that are on all of one or two nets. */
-export function sharedComponents(nets: InstanceDrops[]): Int32Array {
-  const [first, last] = [nets[0].volts, nets[nets.length - 1].volts];
-  const components = new Int32Array(first.length);
+export const shareInstances = (a: InstanceDrops, b: InstanceDrops): boolean =>
+  someShared(a.instances, b.instances, () => true);
+
+/** Of each row, NaN if it is cut off. In a loop of its own the processor can wait for many cache misses at once. */
+function rowVolts({ instances: { node }, dropVolts }: InstanceDrops): Float64Array {
+  const volts = new Float64Array(node.length);
+  for (let row = 0; row < node.length; row++) volts[row] = node[row] < 0 ? Number.NaN : dropVolts[node[row]];
+  return volts;
+}
+
+export function writeInstanceVoltages(voltages: InstanceVoltages, sink: Sink): void {
+  const { cells, nets } = voltages;
+  const [one, other] = [nets[0].instances, nets[nets.length - 1].instances];
   let count = 0;
-  for (let i = 0; i < first.length; i++) if (first[i] !== NOT_ON_NET && last[i] !== NOT_ON_NET) components[count++] = i;
-  return components.subarray(0, count);
-}
-
-/** `nets` is one net, or a power net and then a ground net, whose sum is what an instance loses of its supply. */
-export function writeInstanceVoltages(
-  design: DesignResult,
-  { technology, layout }: PhysicalDesign,
-  nets: InstanceDrops[],
-  sink: Sink,
-): void {
-  const components = sharedComponents(nets);
-  sink(header(design, nets, components.length));
-  const { master } = layout.components;
-  const names = nameColumn(layout.components.names);
-  const endings = technology.masters.map(({ name }) => ` ${reportWord(name)}\n`);
-  const first = nets[0].volts;
-  const second = nets[1]?.volts;
+  someShared(one, other, () => ++count < 0);
+  sink(header(voltages, count));
+  const names = nameColumn(cells.names);
+  const endings = cells.masters.map(({ name }) => ` ${reportWord(name)}\n`);
+  const [first, second] = nets.map(rowVolts);
   const out = new TextWriter(sink);
   const writeDrop = (volts: number): unknown =>
     Number.isNaN(volts) ? out.text(' NA') : out.byte(SPACE).fixed(volts, 9);
-  for (let row = 0; row < components.length; row++) {
-    const i = components[row];
-    out.text('- ').name(names, i, reportWord);
-    if (second) writeDrop(first[i] + second[i]);
-    writeDrop(first[i]);
-    if (second) writeDrop(second[i]);
-    out.text(endings[master[i]]);
-  }
+  someShared(one, other, (row, otherRow) => {
+    out.text('- ').name(names, one.component[row], reportWord);
+    if (second) writeDrop(first[row] + second[otherRow]);
+    writeDrop(first[row]);
+    if (second) writeDrop(second[otherRow]);
+    out.text(endings[cells.master[one.component[row]]]);
+    return false;
+  });
   out.text('END\n').flush();
 }
 
-function header(design: DesignResult, nets: InstanceDrops[], count: number): string {
+function header({ nets, ...design }: InstanceVoltages, count: number): string {
   const keys = [
     ['VERSION', '"3.0"'],
     ['CREATOR', '"pdnplan"'],

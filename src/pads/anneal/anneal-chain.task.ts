@@ -3,7 +3,7 @@
 import Flatbush from 'flatbush';
 import { type Random, seededRandom } from '../../model/random.ts';
 import { yieldToEvents } from '../../pool/event-loop.ts';
-import { defineTask } from '../../pool/pool.ts';
+import { defineTask } from '../../pool/task.ts';
 import { pastDeadline } from '../method.ts';
 import type { Points } from '../plane/coordinates.ts';
 import { mayJoin, type PlacementRules } from '../rules.ts';

@@ -7,9 +7,9 @@
 //
 // for a pad of r ohms at s. The best φ solves an obstacle problem: the pad alone serves the load around it, out to
 // where the drop reaches V. Any other φ gives a larger figure that still holds. The loads must not be negative.
-import { sum } from '../../model/arrays.ts';
+import { FloatList, IntList, sum } from '../../model/arrays.ts';
 import type { Source } from '../../model/sites.ts';
-import { defineTask } from '../../pool/pool.ts';
+import { defineTask } from '../../pool/task.ts';
 import { Factor, type SharedFactor } from '../../solve/direct.ts';
 import type { Adjacency } from '../plane/coordinates.ts';
 
@@ -42,12 +42,15 @@ class Region {
   private readonly loadAmps: Float64Array;
   private readonly placeOf: Int32Array;
   private readonly offers: Float64Array;
-  private nodes: number[] = [];
-  /** Row k holds the factor's columns from `k + 1 - rows[k].length` to k. */
-  private rows: Float64Array[] = [];
+  private readonly nodes = new IntList();
+  /** The factor's rows, end to end. Row k runs from `ends[k]` up to `ends[k + 1]`, and its last entry is in column k. */
+  private readonly cells = new FloatList();
+  private readonly ends = new IntList();
   /** The forward substitutions of eₛ and of the loads. */
-  private pushed: number[] = [];
-  private loaded: number[] = [];
+  private readonly pushed = new FloatList();
+  private readonly loaded = new FloatList();
+  private readonly headroom = new FloatList();
+  private readonly joining = new IntList();
   private work = 0;
 
   constructor(graph: Adjacency, loadAmps: Float64Array) {
@@ -58,90 +61,116 @@ class Region {
   }
 
   capacity({ node, ohms }: Source, volts: number, mostAmps: number, mostWork: number): [amps: number, isDone: boolean] {
-    for (const member of this.nodes) this.placeOf[member] = -1;
-    [this.nodes, this.rows, this.pushed, this.loaded, this.work] = [[], [], [], [], 0];
+    const { nodes, pushed, loaded, joining } = this;
+    for (let at = 0; at < nodes.length; at++) this.placeOf[nodes.data[at]] = -1;
+    nodes.length = pushed.length = loaded.length = joining.length = this.cells.length = this.ends.length = 0;
+    this.work = 0;
+    this.ends.push(0);
     let best = mostAmps;
-    let [ownOhms, loadVolts] = [0, 0];
-    for (let joining = [node]; joining.length > 0; ) {
-      const before = this.nodes.length;
-      for (const next of joining) if (this.work <= mostWork) this.add(next);
-      for (let at = before; at < this.nodes.length; at++) {
-        ownOhms += this.pushed[at] ** 2;
-        loadVolts += this.pushed[at] * this.loaded[at];
+    let ownOhms = 0;
+    let loadVolts = 0;
+    for (joining.push(node); joining.length > 0 && this.work <= mostWork; ) {
+      const before = nodes.length;
+      for (let at = 0; at < joining.length && this.work <= mostWork; at++) this.add(joining.data[at]);
+      for (let at = before; at < nodes.length; at++) {
+        ownOhms += pushed.data[at] ** 2;
+        loadVolts += pushed.data[at] * loaded.data[at];
       }
-      if (this.nodes.length === before) break;
+      if (nodes.length === before) break;
       const amps = (volts + loadVolts) / (ownOhms + ohms);
       best = Math.min(best, amps);
-      joining = this.work <= mostWork ? this.overfed(amps) : [];
+      if (this.work <= mostWork) this.findOverfed(amps);
     }
     return [best, this.work <= mostWork];
   }
 
   private add(node: number): void {
-    const { graph, placeOf, rows, pushed, loaded } = this;
-    const place = rows.length;
+    const { start, neighbour, siemens } = this.graph;
+    const { placeOf } = this;
+    const place = this.nodes.length;
     let first = place;
-    for (let at = graph.start[node]; at < graph.start[node + 1]; at++) {
-      const other = placeOf[graph.neighbour[at]];
+    for (let at = start[node]; at < start[node + 1]; at++) {
+      const other = placeOf[neighbour[at]];
       if (other >= 0 && other < first) first = other;
     }
-    const row = new Float64Array(place + 1 - first);
+    const rowStart = this.cells.length;
+    for (let column = first; column <= place; column++) this.cells.push(0);
+    const cells = this.cells.data;
+    const ends = this.ends.data;
+    const pushed = this.pushed.data;
+    const loaded = this.loaded.data;
+    const row = rowStart - first;
     let diagonal = 0;
-    for (let at = graph.start[node]; at < graph.start[node + 1]; at++) {
-      if (graph.neighbour[at] === node) continue;
-      diagonal += graph.siemens[at];
-      if (placeOf[graph.neighbour[at]] >= 0) row[placeOf[graph.neighbour[at]] - first] -= graph.siemens[at];
+    for (let at = start[node]; at < start[node + 1]; at++) {
+      if (neighbour[at] === node) continue;
+      diagonal += siemens[at];
+      if (placeOf[neighbour[at]] >= 0) cells[row + placeOf[neighbour[at]]] -= siemens[at];
     }
-    let [pivot, push, load] = [diagonal, place === 0 ? 1 : 0, this.loadAmps[node]];
+    let pivot = diagonal;
+    let push = place === 0 ? 1 : 0;
+    let load = this.loadAmps[node];
+    let work = 0;
     for (let column = first; column < place; column++) {
-      const above = rows[column];
-      const last = above.length - 1;
-      const shared = Math.min(last, column - first);
-      let value = row[column - first];
-      for (let k = 1; k <= shared; k++) value -= row[column - first - k] * above[last - k];
-      value /= above[last];
-      row[column - first] = value;
+      const last = ends[column + 1] - 1;
+      const shared = Math.min(last - ends[column], column - first);
+      const own = row + column;
+      let value = cells[own];
+      for (let k = 1; k <= shared; k++) value -= cells[own - k] * cells[last - k];
+      value /= cells[last];
+      cells[own] = value;
       pivot -= value * value;
       push -= value * pushed[column];
       load -= value * loaded[column];
-      this.work += shared + BRANCH_WORK;
+      work += shared + BRANCH_WORK;
     }
-    if (!(pivot > LEAST_PIVOT * diagonal)) return;
+    this.work += work;
+    if (!(pivot > LEAST_PIVOT * diagonal)) {
+      this.cells.length = rowStart;
+      return;
+    }
     const root = Math.sqrt(pivot);
-    row[place - first] = root;
+    cells[row + place] = root;
     placeOf[node] = place;
     this.nodes.push(node);
-    rows.push(row);
-    pushed.push(push / root);
-    loaded.push(load / root);
+    this.ends.push(this.cells.length);
+    this.pushed.push(push / root);
+    this.loaded.push(load / root);
   }
 
-  /** The neighbours that are offered more current than their own loads, when the pad gives `amps`. */
-  private overfed(amps: number): number[] {
-    const { graph, placeOf, rows, nodes, offers } = this;
-    const headroom = new Float64Array(nodes.length);
-    for (let at = 0; at < nodes.length; at++) headroom[at] = amps * this.pushed[at] - this.loaded[at];
-    for (let at = nodes.length - 1; at >= 0; at--) {
-      const row = rows[at];
-      const first = at + 1 - row.length;
-      const value = headroom[at] / row[row.length - 1];
+  /** Fills `joining` with the neighbours that are offered more current than their own loads, when the pad gives `amps`. */
+  private findOverfed(amps: number): void {
+    const { start, neighbour, siemens } = this.graph;
+    const { placeOf, offers, joining } = this;
+    const { data: nodes, length: count } = this.nodes;
+    this.headroom.length = 0;
+    for (let at = 0; at < count; at++) this.headroom.push(amps * this.pushed.data[at] - this.loaded.data[at]);
+    const headroom = this.headroom.data;
+    const cells = this.cells.data;
+    const ends = this.ends.data;
+    for (let at = count - 1; at >= 0; at--) {
+      const last = ends[at + 1] - 1;
+      const value = headroom[at] / cells[last];
       headroom[at] = value;
-      for (let k = 0; k < row.length - 1; k++) headroom[first + k] -= row[k] * value;
-      this.work += row.length + BRANCH_WORK * (graph.start[nodes[at] + 1] - graph.start[nodes[at]]);
+      for (let k = ends[at]; k < last; k++) headroom[at - last + k] -= cells[k] * value;
+      this.work += last + 1 - ends[at] + BRANCH_WORK * (start[nodes[at] + 1] - start[nodes[at]]);
     }
-    const offered: number[] = [];
-    for (let member = 0; member < nodes.length; member++) {
+    joining.length = 0;
+    for (let member = 0; member < count; member++) {
       if (!(headroom[member] > 0)) continue;
-      for (let at = graph.start[nodes[member]]; at < graph.start[nodes[member] + 1]; at++) {
-        const other = graph.neighbour[at];
+      for (let at = start[nodes[member]]; at < start[nodes[member] + 1]; at++) {
+        const other = neighbour[at];
         if (placeOf[other] >= 0) continue;
-        if (offers[other] === 0) offered.push(other);
-        offers[other] += graph.siemens[at] * headroom[member];
+        if (offers[other] === 0) joining.push(other);
+        offers[other] += siemens[at] * headroom[member];
       }
     }
-    const joining = offered.filter((other) => offers[other] > this.loadAmps[other] + LEAST_OFFER * amps);
-    for (const other of offered) offers[other] = 0;
-    return joining;
+    const offered = joining.length;
+    joining.length = 0;
+    for (let at = 0; at < offered; at++) {
+      const other = joining.data[at];
+      if (offers[other] > this.loadAmps[other] + LEAST_OFFER * amps) joining.push(other);
+      offers[other] = 0;
+    }
   }
 }
 

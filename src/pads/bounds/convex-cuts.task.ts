@@ -1,4 +1,4 @@
-import { defineTask } from '../../pool/pool.ts';
+import { defineTask } from '../../pool/task.ts';
 import { convexBound } from './convex.ts';
 
 export default defineTask('convex-cuts', convexBound);

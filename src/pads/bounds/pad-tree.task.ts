@@ -5,7 +5,7 @@
 // supermodular in the set of pads: a pad helps most in `fewest` and is missed least in `most`. So adding the best open
 // sites one by one cannot do better than the sum of their gains, nor can removing the worst cost less than the sum of
 // their losses.
-import { defineTask } from '../../pool/pool.ts';
+import { defineTask } from '../../pool/task.ts';
 import type { Goal } from '../exchange/placement.ts';
 import { threadScratch } from '../macromodel/scratch.ts';
 import { PadState } from '../macromodel/state.ts';

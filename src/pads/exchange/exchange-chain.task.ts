@@ -1,7 +1,7 @@
 // One chain's share of a round: window after window in its region of the chip.
 
 import { type Random, seededRandom } from '../../model/random.ts';
-import { defineTask } from '../../pool/pool.ts';
+import { defineTask } from '../../pool/task.ts';
 import { threadScratch } from '../macromodel/scratch.ts';
 import { pastDeadline } from '../method.ts';
 import { moveOrbits } from '../orbit-moves.ts';

@@ -1,6 +1,7 @@
 import type { PowerNet } from '../../model/network.ts';
 import type { Site } from '../../model/sites.ts';
-import { defineTask, Pool } from '../../pool/pool.ts';
+import { Pool } from '../../pool/pool.ts';
+import { defineTask } from '../../pool/task.ts';
 import type { PadSearch } from '../method.ts';
 import { solveWhole } from './single.ts';
 

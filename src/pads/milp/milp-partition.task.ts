@@ -1,6 +1,6 @@
 // The program of one active partition, among the fixed pads of the finished ones and the lumps of the pending ones.
 import { sum } from '../../model/arrays.ts';
-import { defineTask } from '../../pool/pool.ts';
+import { defineTask } from '../../pool/task.ts';
 import { solveProgram } from '../../solve/highs.ts';
 import type { Goal } from '../exchange/placement.ts';
 import { pastDeadline, secondsLeft } from '../method.ts';

@@ -3,7 +3,8 @@
 // The paper solves the network again for each pad. Here one factor serves them all, by rank-one Woodbury updates.
 import { toShared } from '../../model/arrays.ts';
 import type { Site } from '../../model/sites.ts';
-import type { Pool, Task } from '../../pool/pool.ts';
+import type { Pool } from '../../pool/pool.ts';
+import type { Task } from '../../pool/task.ts';
 import { type Factor, factorize } from '../../solve/direct.ts';
 import { sourceCurrents } from '../../solve/static.ts';
 import { grounded } from '../../solve/system.ts';

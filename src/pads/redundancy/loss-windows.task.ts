@@ -1,7 +1,7 @@
 // One thread's part of a round: windows about some pads, one after another.
 
 import { type Random, seededRandom } from '../../model/random.ts';
-import { defineTask } from '../../pool/pool.ts';
+import { defineTask } from '../../pool/task.ts';
 import type { Macromodel } from '../macromodel/model.ts';
 import { ohmsBetween } from '../macromodel/model.ts';
 import { threadScratch } from '../macromodel/scratch.ts';

@@ -1,6 +1,6 @@
 // Every limit that the loss of a pad breaks, with what is needed to tell how a spare would change it.
 import { FloatList, IntList, toShared } from '../../model/arrays.ts';
-import { defineTask } from '../../pool/pool.ts';
+import { defineTask } from '../../pool/task.ts';
 import { SAFE_RATIO } from './audit.ts';
 import { type IntactNet, type Response, Responses } from './response.ts';
 

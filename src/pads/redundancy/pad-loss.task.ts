@@ -1,4 +1,4 @@
-import { defineTask } from '../../pool/pool.ts';
+import { defineTask } from '../../pool/task.ts';
 import { type IntactNet, type Response, Responses } from './response.ts';
 
 /** The worst of some nodes or branches: its index, or -1, and its figure over its limit. */

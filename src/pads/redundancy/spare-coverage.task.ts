@@ -1,6 +1,6 @@
 // Which losses a spare covers, by two Woodbury updates: the pad goes, and the spare comes. A spare raises no drop and
 // no other pad's current, so only the limits that the loss breaks need a look, and the spare's own.
-import { defineTask } from '../../pool/pool.ts';
+import { defineTask } from '../../pool/task.ts';
 import { SAFE_RATIO } from './audit.ts';
 import { entryOf, type LossViolations } from './pad-excess.task.ts';
 import { type IntactNet, type Response, Responses } from './response.ts';

@@ -1,4 +1,4 @@
-import { defineTask } from '../../pool/pool.ts';
+import { defineTask } from '../../pool/task.ts';
 import { ballast } from '../wasm.ts';
 import { Member } from './parts.ts';
 

@@ -23,10 +23,10 @@ export function extractDie(
   { run, options }: SizingRequest,
   { design, pads, sources, dynamics }: DesignRevision,
 ): Promise<DieModel> {
-  return run.timed('extract', () => {
+  return run.timed('extract', async () => {
     const rails = sources
       ? design.nets.map((net, index) => design.supply(net, sources[index], run.warn))
-      : supplyAsGiven(run, design, pads, options);
+      : await supplyAsGiven(run, design, pads, options);
     return dieModel(
       design,
       rails.map(([only]) => only),

@@ -1,6 +1,6 @@
 // An extracted net as a model whose conductances follow the stripes' widths.
 
-import type { Spreader } from '../../../extract/supply.ts';
+import type { Spreader } from '../../../extract/supplied-net.ts';
 import { IntList } from '../../../model/arrays.ts';
 import type { Rect } from '../../../model/geometry.ts';
 import type { BranchMetal, Network, NodePlaces } from '../../../model/network.ts';
