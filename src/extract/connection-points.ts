@@ -63,7 +63,7 @@ export class ConnectionPoints {
     this.dbuPerUm = dbuPerUm;
     this.loadsOn = new Int32Array(segments.count);
     for (const list of [this.segment, this.along]) list.reserve(pointCount);
-    this.lonePoints.reserve(3 * linkCount);
+    this.lonePoints.reserve(linkCount);
     for (const list of Object.values(this.links)) list.reserve(linkCount);
   }
 

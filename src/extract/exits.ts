@@ -6,6 +6,9 @@ import type { Segments } from './segments.ts';
 
 export const inParallel = (a: number, b: number): number => 1 / (1 / a + 1 / b);
 
+/** What is left of a disturbance after so many squares of wire. */
+const decayOver = (squares: number): number => (squares < 8 ? Math.exp(-Math.PI * squares) : 0);
+
 export class Exits {
   private readonly segment = new IntList();
   private readonly along = new FloatList();
@@ -22,6 +25,11 @@ export class Exits {
   mutualSquares = new Float64Array(0);
   /** The greatest share of its current that another exit within its reach may take. */
   intrusion = new Float64Array(0);
+
+  constructor(likelyCount: number) {
+    for (const list of [this.segment, this.along, this.ownOhms, this.spread, this.reach, this.weight])
+      list.reserve(likelyCount);
+  }
 
   get count(): number {
     return this.segment.length;
@@ -78,11 +86,11 @@ export class Exits {
           place = along[exit];
           seen[exit] = ohms + step * ohmsPerUnit;
           ohms = inParallel(seen[exit], own[exit]);
-          if (field > 0) field *= Math.exp((-Math.PI * step) / width);
+          if (field > 0) field *= decayOver(step / width);
           if (spread[exit] === 0) continue;
           const toTip = Math.abs(place - tip);
           // The closed form of a junction on the end has its image in it already.
-          const image = toTip > 0 ? spread[exit] * Math.exp((-2 * Math.PI * toTip) / width) : 0;
+          const image = toTip > 0 ? spread[exit] * decayOver((2 * toTip) / width) : 0;
           mutual[exit] += spread[exit] * (field + image);
           field += spread[exit];
         }

@@ -64,8 +64,8 @@ export function extractNet(physical: PhysicalDesign, net: Net, request: Extracti
   const points = new ConnectionPoints(
     segments,
     layout.dbuPerUm,
-    3 * vias.count + 2 * layout.components.count,
-    2 * vias.count + segments.count,
+    6 * vias.count + 2 * layout.components.count,
+    4 * vias.count + segments.count,
   );
   const spans = new ViaSpans(points, vias, stacks);
   const { terminals: unshared, sources } = connectCellsAndSources(

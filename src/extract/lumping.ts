@@ -69,7 +69,7 @@ const WIDEST_UNDER_MAP = 1 / 16;
 export function chooseLumping(parts: NetParts, dieSide: number): Lumping {
   const { points, ties, junctions, spans, models, resistances } = parts;
   const { segments } = points;
-  const exits = new Exits();
+  const exits = new Exits(4 * (spans.count + junctions.length + ties.all.length));
   const spanExits = addSpanExits(exits, parts);
   const junctionExits = addJunctionExits(exits, parts);
   const tieExits = ties.all.map((tie) => {

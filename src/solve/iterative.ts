@@ -1,4 +1,5 @@
 // One or a few solves of a system, in time and memory that grow as its size does.
+import { setImmediate } from 'node:timers/promises';
 import { sharedCopy } from '../model/arrays.ts';
 import { PdnError } from '../model/errors.ts';
 import type { Pool } from '../pool/pool.ts';
@@ -70,9 +71,12 @@ export async function solveOnce(system: GroundedNetwork, amps: Float64Array, poo
 /** Likewise for several loads, with one set-up of the solver. */
 export async function solveEach(system: GroundedNetwork, loads: Float64Array[], pool?: Pool): Promise<Float64Array[]> {
   pool?.signal?.throwIfAborted();
+  const isLarge = loopsOf(system) >= PARALLEL_LOOPS;
+  // The helpers of the last solve say here that they have left its memory.
+  if (isLarge) await setImmediate();
   const team = teamFor(system);
   try {
-    if (pool && pool.threads > 1 && loopsOf(system) >= PARALLEL_LOOPS) await team.recruit(pool);
+    if (pool && pool.threads > 1 && isLarge) await team.recruit(pool);
     const solver = new IterativeSolver(system, team);
     return loads.map((amps) => solver.solve(amps, { isShared: true }));
   } finally {

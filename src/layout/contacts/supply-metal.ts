@@ -10,8 +10,6 @@ import { isSupplyPin, type PinClasses, pinClassesOf } from './pin-nets.ts';
 import { ShapeBins } from './shape-bins.ts';
 import { WiringShapes } from './wiring-shapes.ts';
 
-/** Room for pins and ports beside the wiring, which spares copying the lists as they grow. */
-const SPARE_SHAPES = 1 << 14;
 const KINDS = ['wire', 'via', 'shape', 'port', 'pin'] as const;
 
 /** A `port` is a DEF pin's, and a `pin` a cell's. */
@@ -44,9 +42,9 @@ export class SupplyMetal {
     this.pins = pinClassesOf(design);
     this.parts = new Array(8 * this.pins.classes.length).fill(undefined);
     this.kinds = layout.nets.map((net) => netKind(design, net));
-    const expected = sum(layout.nets.map(({ wires, vias }) => wires.count + 2 * vias.count));
-    for (const list of [this.bins, this.net, this.component, this.pin, this.kind])
-      list.reserve(expected + SPARE_SHAPES);
+    // With room for pins and ports, which takes no memory unless it is used.
+    const expected = 2 * sum(layout.nets.map(({ wires, vias }) => wires.count + 2 * vias.count));
+    for (const list of [this.bins, this.net, this.component, this.pin, this.kind]) list.reserve(expected);
     for (const [net, wiring] of layout.nets.entries()) {
       if (!this.kinds[net]) continue;
       this.wiring.forEach(wiring, (kind, _, layer, x0, y0, x1, y1, polygon) => {

@@ -11,6 +11,8 @@ import { hasPlace } from '../pictures/drop-map.ts';
 import type { Box, MapPanel, Marker, SiteState } from './page/data.ts';
 
 const MOST_MARKERS = 10_000;
+/** More than any package has; but before a plan every candidate may be a pad. */
+const MOST_PADS = 30_000;
 /** A pad that moves less than this share of the die, as from a port to the middle of its bond, is the same pad. */
 const SAME_PAD_SHARE = 0.002;
 
@@ -35,26 +37,30 @@ export function padPanel(
   const ports: Box[] = [];
   for (const { net, pads, padAmps, unusedSites = [], before } of nets) {
     const reachUm = SAME_PAD_SHARE * longSide(frameUm);
-    const [wasPad, isPad] = [before?.pads ?? pads, pads].map((list) => nearTest(list, reachUm));
-    const holdsPad = nearTest(pads, 0);
+    const [nearPad, nearFormer] = [nearTest(pads), before && nearTest(before.pads)];
+    const wasPad = ({ xUm, yUm }: Site): boolean => (nearFormer ?? nearPad)(pointRect(xUm, yUm), reachUm);
+    const shown = pads.length > MOST_PADS && new Set(thinned(pads, frameUm));
     for (const [i, pad] of pads.entries()) {
-      const state = wasPad(pointRect(pad.xUm, pad.yUm)) ? 'pad' : 'added';
+      if (!hasPlace(pad) || (shown && !shown.has(pad))) continue;
+      const state = !before || wasPad(pad) ? 'pad' : 'added';
       const words = [
         `${state === 'added' ? 'added ' : before ? 'kept ' : ''}pad of ${net.name}`,
         padAmps && engineering(padAmps[i], 'A', 4),
       ];
-      if (hasPlace(pad)) sites[state].push(marker(pad, words.filter(Boolean).join(', ')));
+      sites[state].push(marker(pad, words.filter(Boolean).join(', ')));
     }
-    for (const pad of before?.pads.filter(hasPlace) ?? [])
-      if (!isPad(pointRect(pad.xUm, pad.yUm))) sites.released.push(marker(pad, `released pad of ${net.name}`));
+    const former = before?.pads.filter(hasPlace) ?? [];
+    for (const pad of former.length > MOST_PADS ? thinned(former, frameUm) : former)
+      if (!nearPad(pointRect(pad.xUm, pad.yUm), reachUm))
+        sites.released.push(marker(pad, `released pad of ${net.name}`));
     for (const site of thinned(unusedSites, frameUm))
-      if (!wasPad(pointRect(site.xUm, site.yUm))) sites.unused.push(marker(site, 'unused candidate'));
+      if (!wasPad(site)) sites.unused.push(marker(site, 'unused candidate'));
     for (const { name, ports: own } of physical?.layout.pins.filter((pin) => pin.net === net.name) ?? []) {
       const dbuPerUm = physical?.layout.dbuPerUm ?? 1;
       for (const port of own) {
+        if (ports.length >= MOST_MARKERS) break;
         const shapes = pinPortShapes(port, dbuPerUm).map((shape) => scaledRect(shape, 1 / dbuPerUm));
-        if (ports.length < MOST_MARKERS && holdsPad(boundsOf(shapes)))
-          ports.push(...shapes.map((shape) => boxOf(shape, name)));
+        if (nearPad(boundsOf(shapes), 0)) ports.push(...shapes.map((shape) => boxOf(shape, name)));
       }
     }
   }
@@ -62,11 +68,11 @@ export function padPanel(
 }
 
 /** Whether one of the sites is within reach of a rectangle. */
-function nearTest(sites: Site[], reachUm: number): (rect: Rect) => boolean {
+function nearTest(sites: Site[]): (rect: Rect, reachUm: number) => boolean {
   const placed = sites.filter(hasPlace);
   const places = new Rects();
   for (const [index, { xUm, yUm }] of placed.entries()) places.add(xUm, yUm, xUm, yUm, index);
-  return (rect) => {
+  return (rect, reachUm) => {
     const [x, y] = [(rect.x0 + rect.x1) / 2, (rect.y0 + rect.y1) / 2];
     const nearest = Number.isFinite(x + y) ? placed[places.nearest(x, y)] : undefined;
     return nearest !== undefined && touches(grownRect(rect, reachUm), pointRect(nearest.xUm, nearest.yUm));

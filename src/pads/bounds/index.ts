@@ -21,7 +21,8 @@ const CHEAP = { cutWork: 3e6, cuts: 80 };
 const FULL = { cutWork: 3e7, cuts: 400 };
 /**
  * The work of the other bounds, in multiplications, which keeps them within about a third of a run: this share of the
- * search's work, so much for each node, which stands for reading and extracting it, and so much in any case.
+ * search's work, so much for each node, which stands for reading and extracting it, and so much in any case. At a
+ * fixed count the bound answers nothing that was asked, and gets only the last.
  */
 const WORK = { searchShare: 0.25, perNode: 4000, least: 5e8 };
 const PROOF_WORK = 1e11;
@@ -68,7 +69,8 @@ export async function lowerBound(
   const { prove, effort = 1 } = search;
   const { nodeCount } = problem.cases[0].net.network;
   const searchWork = workFor(Math.max(1, plan.chosen.length), sites.length, search);
-  const usualWork = WORK.searchShare * searchWork + effort * (WORK.least + WORK.perNode * nodeCount);
+  const sizeWork = WORK.searchShare * searchWork + effort * WORK.perNode * nodeCount;
+  const usualWork = effort * WORK.least + (problem.count === undefined ? sizeWork : 0);
   const work = prove ? Math.max(usualWork, effort * PROOF_WORK) : usualWork;
   const certain = withCertainRules(problem);
   const byRules = hasDemands(placementRules(certain)) ? await fewestLegal(certain) : 0;

@@ -26,7 +26,7 @@ export class Heap {
     return gap.address - size;
   }
 
-  /** Zeroed memory from the far end, for good. */
+  /** Memory from the far end, which nothing has had before, for good. */
   reserve(bytes: number): number {
     const top = this.gaps[this.gaps.length - 1];
     if (top.address + top.bytes - aligned(bytes) <= this.highWater) throw tooLargeError('The multigrid hierarchy');

@@ -1,7 +1,8 @@
 // The calling thread's side of the kernels: memory, calls, and the helpers that join in.
+
 import { setImmediate } from 'node:timers/promises';
 import type { Pool } from '../../pool/pool.ts';
-import { ballast, createMemory, MOST_BYTES } from '../wasm.ts';
+import { aligned, ballast, createMemory, FIRST_ADDRESS, MOST_BYTES } from '../wasm.ts';
 import { Heap } from './heap.ts';
 import { BOARD_END, KERNELS, type KernelName, Member, MOST_PARTS, PART, PART_WORDS, WORD } from './parts.ts';
 import helperTask from './solve-helper.task.ts';
@@ -17,18 +18,36 @@ export interface Totals {
   failed: boolean;
 }
 
+/**
+ * The memory of the last team whose members have all left, until the garbage collector takes it. Its pages are in
+ * place, and the first touch of new ones would be a quarter of a solve.
+ */
+let vacated: WeakRef<WebAssembly.Memory> | undefined;
+
+/** Lets the memory of one net serve a slightly larger one. */
+const HEADROOM = 1.125;
+
 export class Team {
   readonly heap: Heap;
   readonly ballast: ArrayBuffer;
   private readonly memory: WebAssembly.Memory;
   private readonly member: Member;
   private readonly mostMembers: number;
+  private readonly isUsed: boolean;
+  private readonly helpers: Promise<unknown>[] = [];
 
   /** About `likelyBytes` will be used, and `mostBytes` may be. */
   constructor(likelyBytes: number, mostBytes: number) {
-    this.memory = createMemory(Math.min(mostBytes, MOST_BYTES));
-    this.heap = new Heap(BOARD_END, this.memory.buffer.byteLength);
-    this.ballast = ballast(likelyBytes);
+    const bytes = Math.min(mostBytes, MOST_BYTES);
+    const used = vacated?.deref();
+    this.isUsed = used !== undefined && used.buffer.byteLength >= bytes && used.buffer.byteLength <= 2 * bytes;
+    this.memory = used && this.isUsed ? used : createMemory(Math.min(HEADROOM * bytes, MOST_BYTES));
+    if (this.isUsed) {
+      vacated = undefined;
+      this.int32(FIRST_ADDRESS, (BOARD_END - FIRST_ADDRESS) / 4).fill(0);
+    }
+    this.heap = new Heap(BOARD_END, aligned(bytes));
+    this.ballast = ballast(this.isUsed ? 0 : likelyBytes);
     // Each member's scratch space takes up about a tenth as many addresses again.
     this.mostMembers = likelyBytes < 2 ** 30 ? MOST_PARTS : likelyBytes < 2 ** 31 ? 4 : 2;
     this.member = new Member(this.memory, 0);
@@ -41,7 +60,8 @@ export class Team {
     this.member.words[WORD.members] = size;
     await pool.start(size - 1);
     // A helper that fails in a part says so on the board; one that never starts is not missed.
-    for (let rank = 1; rank < size; rank++) pool.run(helperTask, { memory: this.memory, rank }).catch(() => {});
+    for (let rank = 1; rank < size; rank++)
+      this.helpers.push(pool.run(helperTask, { memory: this.memory, rank }).catch(() => {}));
     await setImmediate();
   }
 
@@ -49,9 +69,14 @@ export class Team {
     return Atomics.load(this.member.words, WORD.helpers);
   }
 
+  /** Nothing in the team's memory may be used after this. */
   dismiss(): void {
     Atomics.store(this.member.words, WORD.closed, 1);
     this.announce();
+    const { memory } = this;
+    void Promise.all(this.helpers).then(() => {
+      vacated = new WeakRef(memory);
+    });
   }
 
   float64(address: number, length: number): Float64Array {
@@ -74,7 +99,10 @@ export class Team {
     const { words } = this.member;
     const length = columnCount + 4096;
     for (let field = 0; field < 4 * words[WORD.members]; field++) {
-      words[WORD.scratch + field] = this.heap.reserve((field % 2 === 0 ? 8 : 4) * length);
+      const wordCount = (field % 2 === 0 ? 2 : 1) * length;
+      const address = this.heap.reserve(4 * wordCount);
+      if (this.isUsed) this.int32(address, wordCount).fill(0);
+      words[WORD.scratch + field] = address;
     }
   }
 
