@@ -1,15 +1,10 @@
 // `pdnplan analyze`: static IR drop with the pads as they are.
 
+import { netsOfDomain } from '../src/design/domain-groups.ts';
 import { solveCases, supplyAsGiven } from '../src/design/solve.ts';
 import { judgePackage } from '../src/signoff/package-check.ts';
-import {
-  concludeDesign,
-  type DesignFields,
-  type JudgedNet,
-  type JudgedNetSummary,
-  judgeNet,
-} from '../src/signoff/verdict.ts';
-import type { Observer, Summary } from './context.ts';
+import { concludeDesign, type JudgedNet, judgeNet } from '../src/signoff/verdict.ts';
+import type { AnalyzeSummary, Observer } from './context.ts';
 import { readDesign } from './design/index.ts';
 import { ANALYZE, type AnalyzeOptions } from './options/analyze.ts';
 import { packageRules } from './options/package-rules.ts';
@@ -17,16 +12,19 @@ import { reliabilityOf } from './reliability.ts';
 import { writeResults } from './reports.ts';
 import { runFlow } from './run.ts';
 
-export type { AnalyzeOptions };
-
-export interface AnalyzeSummary extends Summary, DesignFields {
-  nets: Record<string, JudgedNetSummary>;
-}
+export type { AnalyzeOptions, AnalyzeSummary };
 
 export function analyze(options: AnalyzeOptions, observer?: Observer): Promise<AnalyzeSummary> {
   return runFlow(ANALYZE, options, observer, async (run, settings) => {
-    const { design, pads } = await run.timed('read', () => readDesign(run, settings));
-    const supplied = await run.timed('extract', () => supplyAsGiven(run, design, pads, settings));
+    // On a farm one scenario shows the domains, and finds a slip in the inputs before it waits in a queue.
+    const isSpread = settings.executor === 'slurm';
+    const scenarios = settings.scenarios.slice(0, isSpread ? 1 : undefined);
+    const { design, pads } = await run.timed('read', () => readDesign(run, { ...settings, scenarios }));
+    const spread = isSpread && (await (await import('./spread.ts')).analyzeOnFarm(run, settings, design));
+    if (spread) return spread;
+    const supplied = await run.timed('extract', () =>
+      supplyAsGiven(run, design, pads, settings, netsOfDomain(design, settings.domain)),
+    );
     const reliability = await reliabilityOf(
       run,
       settings,

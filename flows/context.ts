@@ -1,5 +1,9 @@
 import type { Message } from '../src/model/errors.ts';
 import type { Assumption, Finding } from '../src/model/findings.ts';
+import type { PlanDroopSummary } from '../src/plan/droop/limit.ts';
+import type { SeedSummary } from '../src/plan/seeds.ts';
+import type { PlannedNetSummary } from '../src/plan/summary.ts';
+import type { DesignFields, JudgedNetSummary } from '../src/signoff/verdict.ts';
 
 /** The last stage that `progress` hears of, and the last chance to abort: the outputs then move into place. */
 export const COMMIT_STAGE = 'commit';
@@ -39,3 +43,17 @@ export interface Summary {
 
 /** A command as a library function. It throws a `PdnError` on bad input. */
 export type Flow<Options, Result extends Summary> = (options: Options, observer?: Observer) => Promise<Result>;
+
+export interface AnalyzeSummary extends Summary, DesignFields {
+  nets: Record<string, JudgedNetSummary>;
+}
+
+export interface PlanSummary extends Summary, DesignFields {
+  method: string;
+  /** With `seeds`: the one whose plan this is, and what each gave. */
+  seed?: number;
+  seeds?: SeedSummary[];
+  /** With `maxDroop`: the run over time of the written DEF. */
+  droop?: PlanDroopSummary;
+  nets: Record<string, PlannedNetSummary>;
+}

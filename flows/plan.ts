@@ -4,11 +4,9 @@ import { droopCharts } from '../src/output/pictures/droop-charts.ts';
 import { writeApplyScript } from '../src/output/tcl/index.ts';
 import { startSearch } from '../src/pads/options.ts';
 import { findCandidates } from '../src/plan/candidates.ts';
-import type { PlanDroopSummary } from '../src/plan/droop/limit.ts';
 import { type PlanRequest, planDesign } from '../src/plan/plan.ts';
-import type { PlannedNetSummary } from '../src/plan/summary.ts';
-import { concludeDesign, type DesignFields } from '../src/signoff/verdict.ts';
-import type { Observer, Summary } from './context.ts';
+import { concludeDesign } from '../src/signoff/verdict.ts';
+import type { Observer, PlanSummary } from './context.ts';
 import { readCandidates } from './design/audit.ts';
 import { defFileOf, writeDefFile } from './io/def.ts';
 import { packageRules } from './options/package-rules.ts';
@@ -20,18 +18,12 @@ import { reliabilityOf } from './reliability.ts';
 import { writePlanFiles, writeResults } from './reports.ts';
 import { runFlow } from './run.ts';
 
-export type { PlanOptions };
-
-export interface PlanSummary extends Summary, DesignFields {
-  method: string;
-  /** With `maxDroop`: the run over time of the written DEF. */
-  droop?: PlanDroopSummary;
-  nets: Record<string, PlannedNetSummary>;
-}
+export type { PlanOptions, PlanSummary };
 
 export function plan(options: PlanOptions, observer?: Observer): Promise<PlanSummary> {
   return runFlow(PLAN, options, observer, async (run, settings) => {
     checkCombinations(settings);
+    if (settings.seeds > 1) return (await import('./spread.ts')).planSeeds(run, settings);
     const { ringPitch, bumpPitch, ringGaps } = settings;
     const drawsStubs =
       settings.candidates.length + settings.pads.length > 0 || Boolean(ringPitch ?? bumpPitch ?? ringGaps);

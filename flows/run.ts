@@ -4,13 +4,13 @@ import { resolve } from 'node:path';
 import { decodedSource } from '../parsers/text/decode.ts';
 import type { ByteSource, Sink } from '../src/model/bytes.ts';
 import { inputError, type Message, type Warn } from '../src/model/errors.ts';
+import { FindingsLog } from '../src/model/findings-log.ts';
 import { counted, listed } from '../src/model/units.ts';
 import type { RunContext } from '../src/pool/context.ts';
 import { usableCores } from '../src/pool/cores.ts';
 import { yieldToEvents } from '../src/pool/event-loop.ts';
 import { Pool } from '../src/pool/pool.ts';
 import { COMMIT_STAGE, type Observer, type Summary } from './context.ts';
-import { FindingsLog } from './findings-log.ts';
 import { type DerivedInput, workbooksOf } from './io/derived.ts';
 import { type InputFile, openBytes, openInput, regularBytes } from './io/input.ts';
 import { OutputFolder } from './io/output.ts';
@@ -84,6 +84,11 @@ export class Run implements RunContext {
     }
     this.inputs.push(input);
     return input;
+  }
+
+  /** For a file that another process has read. */
+  countAsInput(path: string): void {
+    if (!this.inputPaths.includes(path)) this.openRaw(path);
   }
 
   /** The size of an input that another thread can open too; else 0. */

@@ -1,6 +1,6 @@
 import { PLAN, type PlanOptions } from '../../flows/options/plan.ts';
 import type { PlanSummary } from '../../flows/plan.ts';
-import { counted, countText, engineering } from '../../src/model/units.ts';
+import { counted, countText, engineering, listed } from '../../src/model/units.ts';
 import type { PlannedNetSummary } from '../../src/plan/summary.ts';
 import type { DomainDroopSummary, DroopSummary } from '../../src/signoff/droop-check.ts';
 import type { Command } from '../command.ts';
@@ -15,6 +15,14 @@ export const planCommand: Command<PlanOptions, PlanSummary> = {
   render: (summary) =>
     [
       designLine(summary),
+      ...(summary.seeds
+        ? [
+            `seed ${summary.seed} is the best of ${summary.seeds.length}, which take ${listed(
+              summary.seeds.map(({ pads }) => String(pads ?? 'no plan')),
+              12,
+            )} pads`,
+          ]
+        : []),
       ...droopLines(summary),
       ...Object.entries(summary.nets).flatMap(([name, net]) =>
         netLines(summary, name, net, net.switchedFrom ? [] : planLines(net)),

@@ -2,10 +2,10 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { isWorkbook, sheetAsCsv } from '../../parsers/workbook.ts';
 import type { Warn } from '../../src/model/errors.ts';
+import { withFile } from '../../src/pool/system-errors.ts';
 import type { Observer } from '../context.ts';
 import type { OptionGroup } from '../options/declare.ts';
 import { openInput } from './input.ts';
-import { withFile } from './system-errors.ts';
 
 export interface DerivedInput {
   text: string;

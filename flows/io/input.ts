@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { type ByteSource, memorySource } from '../../src/model/bytes.ts';
 import { inputError } from '../../src/model/errors.ts';
 import { LIMITS } from '../../src/model/limits.ts';
-import { withFile } from './system-errors.ts';
+import { withFile } from '../../src/pool/system-errors.ts';
 
 /** Deflate expands at most about a thousand times, so a piece of this size stays small in memory. */
 const GZIP_PIECE_BYTES = 1 << 16;

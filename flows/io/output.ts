@@ -14,8 +14,8 @@ import {
 import { basename, dirname, join } from 'node:path';
 import type { Sink } from '../../src/model/bytes.ts';
 import { inputError } from '../../src/model/errors.ts';
-import { removeAbandonedStaging, STAGING_PREFIX } from './staging.ts';
-import { withFile } from './system-errors.ts';
+import { removeAbandonedStaging, STAGING_PREFIX } from '../../src/pool/staging.ts';
+import { withFile } from '../../src/pool/system-errors.ts';
 
 const BUFFER_BYTES = 1 << 20;
 

@@ -1,6 +1,7 @@
 import { COMMON_OPTIONS, REPORT_OPTIONS } from './common.ts';
-import type { CommandDeclaration, CommandOptions } from './declare.ts';
+import type { CommandDeclaration, CommandOptions, CommandSettings } from './declare.ts';
 import { DESIGN_OPTIONS, ELECTRICAL_OPTIONS, NETS, OPTIONAL_MAX_DROP, SCENARIOS, SOURCE_OPTIONS } from './design.ts';
+import { EXECUTOR_OPTIONS } from './executor.ts';
 import { LOAD_OPTIONS } from './loads.ts';
 import { PACKAGE_RULE_OPTIONS } from './package-rules.ts';
 import { RELIABILITY_OPTIONS } from './reliability.ts';
@@ -15,6 +16,13 @@ export const ANALYZE = {
     Sources: SOURCE_OPTIONS,
     Limits: { maxDrop: OPTIONAL_MAX_DROP, maxEffectiveDrop: MAX_EFFECTIVE_DROP, ...RELIABILITY_OPTIONS },
     'Package rules': PACKAGE_RULE_OPTIONS,
+    Farm: {
+      ...EXECUTOR_OPTIONS,
+      domain: {
+        type: 'string',
+        describe: 'Solve only this power net and the grounds of its cells; all else is read and audited as usual',
+      },
+    },
     Output: { ...COMMON_OPTIONS, ...REPORT_OPTIONS },
   },
   examples: [
@@ -31,3 +39,4 @@ export const ANALYZE = {
 } as const satisfies CommandDeclaration;
 
 export type AnalyzeOptions = CommandOptions<typeof ANALYZE>;
+export type AnalyzeSettings = CommandSettings<typeof ANALYZE>;

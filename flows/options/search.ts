@@ -20,6 +20,13 @@ export const SEARCH_OPTIONS = {
     default: 1,
     parse: only<number>(Number.isSafeInteger, 'a whole number'),
   },
+  seeds: {
+    type: 'integer',
+    describe:
+      'Plan with this many seeds from --seed on, each in a process or Slurm task, and keep the best; 1 by default',
+    default: 1,
+    parse: only<number>((count) => isCount(count) && count <= 1000, 'a whole number from 1 to 1000'),
+  },
   effort: {
     type: 'number',
     describe: 'Scales the work of the search; 1 by default',

@@ -5,11 +5,11 @@ import type { PlanSettings } from '../options/plan.ts';
 /** Before anything is read, so that a slip does not wait for a large design. */
 export function checkCombinations(settings: PlanSettings): void {
   const { ringPitch, bumpPitch, ringGaps, sweep, sweepCount, executor } = settings;
-  if (!sweep && (executor === 'slurm' || sweepCount.length > 0)) {
+  if (!sweep && (sweepCount.length > 0 || (executor === 'slurm' && settings.seeds === 1))) {
     throw inputError(
       201,
-      `${executor === 'slurm' ? '--executor slurm' : '--sweep-count'} is for the points of a sweep, and there is none`,
-      'Add --sweep, or leave it out',
+      `${sweepCount.length > 0 ? '--sweep-count' : '--executor slurm'} is for the points of a sweep, and there is none`,
+      `Add --sweep${sweepCount.length > 0 ? '' : ' or --seeds'}, or leave it out`,
     );
   }
 

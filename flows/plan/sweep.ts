@@ -6,8 +6,8 @@ import { fileNamePart } from '../../src/output/text/inert.ts';
 import { startSearch } from '../../src/pads/options.ts';
 import type { NetChoice } from '../../src/plan/choose.ts';
 import type { PlannedNetSummary, SweepPointSummary } from '../../src/plan/summary.ts';
-import type { Summary } from '../context.ts';
-import { runOnFarm } from '../farm.ts';
+import type { FarmResult } from '../../src/pool/farm.ts';
+import { runOnFarm } from '../../src/pool/farm.ts';
 import type { PlanSettings } from '../options/plan.ts';
 import type { Run } from '../run.ts';
 
@@ -18,11 +18,16 @@ export async function sweep(run: Run, choices: NetChoice[], settings: PlanSettin
   const counts = choices.map(({ problem, plan }) => (asked.length > 0 ? asked : sweptCounts(problem, plan)));
   if (settings.executor === 'slurm') {
     const all = [...new Set(counts.flat())].sort((a, b) => a - b);
-    const tasks = await runOnFarm<Summary & { nets: Record<string, PlannedNetSummary> }>(
+    const points = all.map((count, index) => ({
+      name: `point ${index + 1} of the sweep`,
+      options: { ...settings.given, writeSpice: undefined, writeNodes: undefined, sweepCount: count },
+    }));
+    const tasks = await runOnFarm(
       run,
       settings,
       'plan',
-      all.map((count) => ({ ...settings.given, sweepCount: count })),
+      points,
+      (results: FarmResult<{ nets: Record<string, PlannedNetSummary> }>[]) => results.map(({ summary }) => summary),
     );
     return choices.map(({ candidates }, net) =>
       tasks

@@ -8,8 +8,8 @@ import type { Metrics } from '../../src/compare/baseline.ts';
 import type { Case } from '../../src/compare/suite.ts';
 import { inputError, type Origin } from '../../src/model/errors.ts';
 import { parseQuantity } from '../../src/model/units.ts';
+import { withFile } from '../../src/pool/system-errors.ts';
 import { writeFile } from '../io/output.ts';
-import { withFile } from '../io/system-errors.ts';
 import type { Run } from '../run.ts';
 import { checked, fields, namedList, schemaVersion, text } from '../schema.ts';
 

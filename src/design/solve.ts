@@ -54,21 +54,24 @@ function supplyFrom(
   );
 }
 
-/** Each net in each scenario, with the pads as they are. `pads` are the rows of `--pads`. */
+/** Each of `nets` in each scenario, with the pads as they are. `pads` are the rows of `--pads`. */
 export async function supplyAsGiven(
   run: RunContext,
   design: Design,
   pads: SiteEntry[],
   options: PadRequest,
+  nets = design.nets,
 ): Promise<SuppliedRail[][]> {
   const choices = presentSources(design, pads, options, run.warn);
   const choicesOf = (net: NetSpec): SourceChoice[] => choices.get(net.name) ?? [];
-  const requests = design.nets.map((net) => ({ net, choice: choicesOf(net)[0] }));
+  const requests = nets.map((net) => ({ net, choice: choicesOf(net)[0] }));
   const first = await supplyEach(design, requests, run.pool);
-  const fed = design.nets.map((net, index) => supplyFrom(design, net, choicesOf(net), run.warn, first[index]));
+  const fed = nets.map((net, index) => supplyFrom(design, net, choicesOf(net), run.warn, first[index]));
   const flag = options.pads.length > 0 ? '--pads' : options.padCells.length > 0 && '--pad-cells';
-  const onOwn = design.nets.filter((_, index) => fed[index].used.own).map(({ name }) => name);
-  if (flag && onOwn.length === fed.length) {
+  const onOwn = design.nets
+    .filter((net) => (fed[nets.indexOf(net)]?.used ?? choicesOf(net)[0]).own)
+    .map(({ name }) => name);
+  if (flag && onOwn.length === design.nets.length) {
     throw inputError(
       183,
       `${flag} gives no pad on ${onOwn.join(' or ')}`,

@@ -39,7 +39,7 @@ export function* loadedNodes(loadAmps: Float64Array): Generator<number> {
 }
 
 /** The part of a net's metal that is the whole islands which `keep` marks. */
-export interface KeptMetal<Metal> {
+export interface RestrictedMetal<Metal> {
   part: Metal;
   /** The old number of each node; missing if all are kept. */
   nodes?: Int32Array;
@@ -50,7 +50,7 @@ export interface KeptMetal<Metal> {
 export function restrictedMetal<Metal extends Pick<PowerNet, 'network' | 'places' | 'metal'>>(
   whole: Metal,
   keep: Uint8Array,
-): KeptMetal<Metal> {
+): RestrictedMetal<Metal> {
   if (!keep.includes(0)) return { part: whole, renumber: (node) => node };
   const { from, to, siemens } = whole.network;
   const nodes = indicesWhere(keep.length, (node) => keep[node] === 1);

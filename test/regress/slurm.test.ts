@@ -4,11 +4,13 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { beforeAll, expect, it } from 'vitest';
+import { analyze } from '../../flows/analyze.ts';
 import { plan } from '../../flows/plan.ts';
 import { regress } from '../../flows/regress/index.ts';
 import type { Message } from '../../src/model/errors.ts';
 import type { JobEnd } from '../../src/pool/jobs.ts';
 import { runOnSlurm } from '../../src/pool/slurm/index.ts';
+import { chipFiles, gatedChip, SWITCHES } from '../supplies/rails.ts';
 import { launcher, scratch } from '../support/cli.ts';
 import { describeWith } from '../support/needs.ts';
 import { slurm, startCluster, until } from './cluster.ts';
@@ -83,6 +85,46 @@ describeWith(['slurmctld', 'slurmd', 'sbatch'], 'a real Slurm', () => {
     expect(farm.nets.VDD.sweep?.map(({ count }) => count)).toEqual([2, 5]);
     expect(farm.nets).toEqual(local.nets);
     expect(readdirSync(there)).toEqual(readdirSync(here));
+  });
+
+  it('gives the verdict and the reports of a local analysis, from a task for each scenario and domain', async () => {
+    const { options: files, path } = chipFiles(gatedChip(6));
+    const scenarios = [
+      { name: 'asleep', switchOff: ['HEADER'] },
+      { name: 'low', voltage: 'VIO=1.2', maxDrop: '1mV' },
+    ];
+    const options = { ...files, ...SWITCHES, voltage: ['VDD=0.9', 'VIO=3.3'], maxDrop: '50%', scenarios };
+    const [here, there] = [scratch(), scratch()];
+    const local = await analyze({ ...options, out: here });
+    const farm = await analyze({ ...options, out: there, executor: 'slurm', writeInputs: true });
+
+    for (const key of ['passed', 'nets', 'power', 'warnings', 'assumptions']) expect(farm[key]).toEqual(local[key]);
+    for (const key of ['domains', 'switches']) expect(new Set(farm[key])).toEqual(new Set(local[key]));
+    expect(farm.failures).toHaveLength(local.failures.length);
+    for (const failure of farm.failures) expect(failure).toMatch(/over the limit .* \(scenario low\)$/);
+    const read = (out: string, name: string) => readFileSync(join(out, name), 'utf8');
+    const ofNets = local.files.filter((name) => /^V/.test(name) && !name.endsWith('.png'));
+    for (const name of ofNets) expect(read(there, name), name).toBe(read(here, name));
+    expect(JSON.parse(read(there, 'metrics.json'))).toEqual(JSON.parse(read(here, 'metrics.json')));
+    expect(farm.files).toEqual(expect.arrayContaining(local.files));
+    expect(farm.files.filter((name) => name.endsWith('report.html'))).toHaveLength(4);
+    expect(read(there, 'report.html')).toContain('>FAIL<');
+    expect(read(there, 'asleep.VIO.report.html')).toContain('>PASS<');
+    expect(read(there, 'inputs.txt').trim().split('\n').sort()).toEqual(
+      ['pads.csv', 'power.csv', 't.def', 't.lef'].map(path),
+    );
+    expect(readdirSync(there).sort()).toEqual([...farm.files, 'summary.json'].sort());
+  });
+
+  it('plans with a task for each seed', async () => {
+    const options = { spice: join(scratch({ 'a.sp': netlist(1) }), 'a.sp'), seeds: 2, maxDrop: '50%' };
+    const candidates = join(scratch({ 'sites.csv': 'name,node\np,a\n' }), 'sites.csv');
+    const { seeds, nets } = await plan({ ...options, candidates, out: scratch(), executor: 'slurm' });
+    expect(seeds?.map(({ seed, pads }) => [seed, pads])).toEqual([
+      [1, 1],
+      [2, 1],
+    ]);
+    expect(Object.values(nets)[0].pads.map(({ name }) => name)).toEqual(['p']);
   });
 
   it('retries a killed task once, and a program that ends by itself never', async () => {

@@ -88,6 +88,19 @@ describe('multigrid', () => {
       await pool.close();
     }
   });
+
+  it('gives the same bits in the memory that another solve has left', async () => {
+    const [first, second] = [mesh(150, 150, { decades: 2 }), shuffled(mesh(140, 150, { decades: 3 }))];
+    const fresh = new Multigrid(second.system).solve(second.amps, 1e-8).slice();
+    const team = teamFor(first.system);
+    const { buffer } = new Multigrid(first.system, team).solve(first.amps, 1e-8);
+    team.dismiss();
+    new Uint8Array(buffer).fill(0x55);
+    await Promise.resolve().then().then();
+    const again = new Multigrid(second.system).solve(second.amps, 1e-8);
+    expect(again.buffer).toBe(buffer);
+    expect(relativeError(again, fresh)).toBe(0);
+  });
 });
 
 describe('chains', () => {

@@ -8,36 +8,11 @@ import { ANALYZE } from '../../flows/options/analyze.ts';
 import { runFlow } from '../../flows/run.ts';
 import { supplyAsGiven } from '../../src/design/solve.ts';
 import { sum } from '../../src/model/arrays.ts';
-import { seededRandom } from '../../src/model/random.ts';
 import { describeWith } from '../support/needs.ts';
-import { type Cell, type Chip, chipFiles, LENGTH_UM, ngspice, type Pad, simulate } from './rails.ts';
+import { type Cell, type Chip, chipFiles, gatedChip, ngspice, randomChip, SWITCHES, simulate } from './rails.ts';
 
 const expectClose = (value: number | null | undefined, wanted: number) =>
   expect(Math.abs((value ?? Number.NaN) / wanted - 1)).toBeLessThan(1e-3);
-
-/** So many cells of each master and pads of each net, at different places. */
-function randomChip(seed: number, masters: Record<string, number>, padCounts: Record<string, number>): Chip {
-  const random = seededRandom(seed);
-  const places = Array.from({ length: LENGTH_UM - 1 }, (_, at) => at + 1);
-  const place = () => places.splice(Math.floor(random() * places.length), 1)[0];
-  const each = <T>(counts: Record<string, number>, make: (key: string, at: number) => T) =>
-    Object.entries(counts).flatMap(([key, count]) => Array.from({ length: count }, (_, at) => make(key, at)));
-  return {
-    cells: each(
-      masters,
-      (master, at): Cell => ({
-        name: `${master.toLowerCase()}_${at}`,
-        master,
-        x: place(),
-        watts: /ER2?$/.test(master) ? 0 : 1e-3 * (0.2 + random()),
-      }),
-    ),
-    pads: each(
-      padCounts,
-      (net, at): Pad => ({ name: `${net}${at}`, net, x: place(), ohms: at === 0 ? 0 : 0.1 + random() }),
-    ),
-  };
-}
 
 function expectAgreement({ nets, domains = [] }: AnalyzeSummary, oracle: ReturnType<typeof simulate>, pairs: string[]) {
   for (const [name, net] of Object.entries(nets))
@@ -49,16 +24,9 @@ function expectAgreement({ nets, domains = [] }: AnalyzeSummary, oracle: ReturnT
   }
 }
 
-const SWITCHES = { powerSwitch: ['HEADER=8', 'HEADER2=3ohm', 'FOOTER=5'] };
 const switchOhms = { HEADER: 8, HEADER2: 3, FOOTER: 5 };
 const volts = { VDD: 0.9, VIO: 3.3 };
 const voltage = ['VDD=0.9', 'VIO=3.3V'];
-const gatedChip = (seed: number) =>
-  randomChip(
-    seed,
-    { CORE: 4, IO: 3, GATED: 5, DEEP: 3, FOOTED: 3, HEADER: 3, HEADER2: 2, FOOTER: 2 },
-    { VDD: 3, VIO: 1, VSS: 3 },
-  );
 const GATED_PAIRS = ['VDD VSS', 'VIO VSS', 'VDD_SW VSS', 'VDD_SW2 VSS', 'VDD VSS_SW'];
 const namesOf = ({ cells }: Chip, ...masters: string[]) =>
   cells.filter(({ master }) => masters.includes(master)).map(({ name }) => name);
@@ -71,6 +39,17 @@ describeWith(['ngspice'], 'the supplies as one circuit', () => {
     expectAgreement(await analyze({ ...options, voltage }), oracle, ['VDD VSS', 'VIO VSS']);
     const { nets } = await analyze({ ...options, voltage, net: 'VSS' });
     expectClose(nets.VSS.worstDrop, oracle.worstDrop('VSS'));
+  });
+
+  it('solves one domain alone, with the current of the others in its ground', async () => {
+    const chip = gatedChip(8);
+    const options = { ...chipFiles(chip).options, voltage, ...SWITCHES };
+    const summary = await analyze({ ...options, domain: 'VIO' });
+    expect(Object.keys(summary.nets).sort()).toEqual(['VIO', 'VSS', 'VSS_SW']);
+    expectAgreement(summary, simulate(chip, { volts, switchOhms }), ['VIO VSS']);
+    await expect(analyze({ ...options, domain: 'VDD_SW' })).rejects.toThrow(
+      /PDN-1910.*Give one of VDD and VIO|PDN-1910.*VDD, VIO/,
+    );
   });
 
   it.each([3, 4, 5])('solves headers, nested headers and footers, seed %i', async (seed) => {

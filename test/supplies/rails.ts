@@ -1,6 +1,8 @@
 // A chip of straight rails, written twice: as LEF and DEF, and as a netlist that knows nothing of the extractor.
+
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
+import { seededRandom } from '../../src/model/random.ts';
 import { scratch } from '../support/cli.ts';
 
 const RAIL_Y: Record<string, number> = { VSS_SW: 1, VSS: 3, VDD_SW2: 5, VDD_SW: 7, VDD: 9, VIO: 11 };
@@ -151,3 +153,36 @@ export function simulate(chip: Chip, { volts, switchOhms = {}, off = [], bond, l
     },
   };
 }
+
+/** So many cells of each master and pads of each net, at different places. */
+export function randomChip(seed: number, masters: Record<string, number>, padCounts: Record<string, number>): Chip {
+  const random = seededRandom(seed);
+  const places = Array.from({ length: LENGTH_UM - 1 }, (_, at) => at + 1);
+  const place = () => places.splice(Math.floor(random() * places.length), 1)[0];
+  const each = <T>(counts: Record<string, number>, make: (key: string, at: number) => T) =>
+    Object.entries(counts).flatMap(([key, count]) => Array.from({ length: count }, (_, at) => make(key, at)));
+  return {
+    cells: each(
+      masters,
+      (master, at): Cell => ({
+        name: `${master.toLowerCase()}_${at}`,
+        master,
+        x: place(),
+        watts: /ER2?$/.test(master) ? 0 : 1e-3 * (0.2 + random()),
+      }),
+    ),
+    pads: each(
+      padCounts,
+      (net, at): Pad => ({ name: `${net}${at}`, net, x: place(), ohms: at === 0 ? 0 : 0.1 + random() }),
+    ),
+  };
+}
+
+export const SWITCHES = { powerSwitch: ['HEADER=8', 'HEADER2=3ohm', 'FOOTER=5'] };
+
+export const gatedChip = (seed: number) =>
+  randomChip(
+    seed,
+    { CORE: 4, IO: 3, GATED: 5, DEEP: 3, FOOTED: 3, HEADER: 3, HEADER2: 2, FOOTER: 2 },
+    { VDD: 3, VIO: 1, VSS: 3 },
+  );

@@ -1,4 +1,4 @@
-import { inputError, type PdnError } from '../../src/model/errors.ts';
+import { inputError, type PdnError } from '../model/errors.ts';
 
 const CAUSES: Record<string, [string, string]> = {
   ENOENT: ['there is no such file or folder', 'Check the path'],

@@ -4,13 +4,12 @@
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
-import { inputError } from '../src/model/errors.ts';
-import { type Job, type JobEnd, readLog, runLocally } from '../src/pool/jobs.ts';
-import { runOnSlurm } from '../src/pool/slurm/index.ts';
-import { STAGING_PREFIX } from './io/staging.ts';
-import { withFile } from './io/system-errors.ts';
-import type { CommonSettings } from './options/common.ts';
-import type { Run } from './run.ts';
+import { PdnError } from '../model/errors.ts';
+import type { RunContext } from './context.ts';
+import { type Job, type JobEnd, readLog, runLocally } from './jobs.ts';
+import { runOnSlurm } from './slurm/index.ts';
+import { STAGING_PREFIX } from './staging.ts';
+import { withFile } from './system-errors.ts';
 
 export interface ExecutorOptions {
   executor?: 'local' | 'slurm';
@@ -20,6 +19,14 @@ export interface ExecutorOptions {
   slurmTime?: string;
 }
 
+/** What the farm needs of the run that uses it. */
+export interface FarmHost extends Pick<RunContext, 'pool' | 'warn' | 'note'> {
+  observer: { signal?: AbortSignal; progress?: (stage: string, fraction?: number) => void };
+  stopIfAborted(): void;
+}
+
+type FarmOptions = ExecutorOptions & { out?: string; threads?: number };
+
 /** One run of a command. Its results go to `folder`. */
 export interface Errand extends Omit<Job, 'argv'> {
   command: string;
@@ -27,14 +34,15 @@ export interface Errand extends Omit<Job, 'argv'> {
   flags: Record<string, unknown>;
 }
 
-export type Outcome<Result> = { summary: Result; error?: undefined } | { summary?: undefined; error: string };
+export type Outcome<Result> =
+  { summary: Result; error?: undefined } | { summary?: undefined; error: string; status?: number };
 
 export const packageRoot = (): string => dirname(createRequire(import.meta.url).resolve('#package'));
 
 /** Calls `ended` as each errand ends. `workFolder` holds Slurm's scripts. */
 export async function runErrands<Result>(
-  run: Run,
-  options: ExecutorOptions & Pick<CommonSettings, 'out' | 'threads'>,
+  run: FarmHost,
+  options: FarmOptions,
   workFolder: string,
   errands: Errand[],
   ended: (index: number, outcome: Outcome<Result>) => void,
@@ -90,7 +98,7 @@ function outcomeOf<Result>(job: Job, { status, fault }: JobEnd): Outcome<Result>
   if (fault !== undefined) return { error: fault };
   const lines = readLog(job).trimEnd().split('\n');
   const error = lines.findLast((line) => line.startsWith('error: '))?.slice('error: '.length);
-  if (error !== undefined || status === 2) return { error: error ?? lines.at(-1) ?? '' };
+  if (error !== undefined || status === 2) return { error: error ?? lines.at(-1) ?? '', status };
   try {
     return { summary: JSON.parse(readFileSync(join(job.folder, 'summary.json'), 'utf8')) };
   } catch {
@@ -98,24 +106,32 @@ function outcomeOf<Result>(job: Job, { status, fault }: JobEnd): Outcome<Result>
   }
 }
 
-/** The options that say where and how a run goes, and what it writes, and not what it finds. */
-const OWN_OPTIONS = /^(executor|slurm.*|write.*)$/;
+/** The options that say where a run goes, and not what it finds. */
+const OWN_OPTIONS = /^(executor|slurm.*)$/;
 const SCENARIO_PATHS = ['power', 'powerMap', 'floorplan', 'rc'];
 
-/** The summary of `command` for each point, which is a flow's options. If any point gives none, the whole fails. */
-export async function runOnFarm<Result>(
-  run: Run,
-  options: ExecutorOptions & Pick<CommonSettings, 'out' | 'threads'>,
+export interface FarmResult<Result> {
+  summary: Result;
+  /** Where its files are, and which it read. */
+  folder: string;
+  inputs: string[];
+}
+
+/** Runs `command` with the options of each point, and calls `use` while their files last. If any gives no summary, the whole fails. */
+export async function runOnFarm<Result, Used>(
+  run: FarmHost,
+  options: FarmOptions,
   command: string,
-  points: object[],
-): Promise<Result[]> {
+  points: { name: string; options: object }[],
+  use: (results: FarmResult<Result>[]) => Used,
+): Promise<Used> {
   const parent = resolve(options.out ?? '.');
   const folder = withFile('write', parent, () => {
     mkdirSync(parent, { recursive: true });
     return mkdtempSync(join(parent, STAGING_PREFIX));
   });
   try {
-    const errands = points.map((point, i): Errand => {
+    const errands = points.map(({ name, options: point }, i): Errand => {
       const { nets, scenarios, ...rest } = point as { nets?: object[]; scenarios?: object[] };
       const flags = Object.fromEntries(Object.entries(rest).filter(([key]) => !OWN_OPTIONS.test(key)));
       if (nets || scenarios) {
@@ -127,20 +143,28 @@ export async function runOnFarm<Result>(
         flags.config = config;
       }
       return {
-        name: `point ${i + 1} of the sweep`,
+        name,
         command,
-        flags,
+        flags: { ...flags, writeInputs: true },
         cwd: process.cwd(),
         folder: join(folder, String(i)),
       };
     });
-    const summaries: Result[] = [];
-    await runErrands<Result>(run, options, folder, errands, (index, { summary, error }) => {
-      if (error === undefined) summaries[index] = summary;
-      else
-        throw inputError(977, `${errands[index].name} failed: ${error.replace(/\.$/, '')}`, 'Fix that, and run again');
+    const results: FarmResult<Result>[] = [];
+    await runErrands<Result>(run, options, folder, errands, (index, outcome) => {
+      const { name, folder: own } = errands[index];
+      if (outcome.error !== undefined) {
+        const text = `${name} failed: ${outcome.error.replace(/\.$/, '')}`;
+        throw new PdnError({ code: 977, text, mend: 'Fix that, and run again' }, outcome.status === 1 ? 1 : 2);
+      }
+      const inputs = readFileSync(join(own, 'inputs.txt'), 'utf8').split('\n');
+      results[index] = {
+        summary: outcome.summary,
+        folder: own,
+        inputs: inputs.filter((path) => path && !path.startsWith(folder)),
+      };
     });
-    return summaries;
+    return use(results);
   } finally {
     rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   }

@@ -1,7 +1,9 @@
 // Collects a run's warnings, findings and assumptions, and applies `--allow` and `--strict` to them.
-import { codeText, failureText, type Message, type Notice } from '../src/model/errors.ts';
-import type { Assumption, Finding } from '../src/model/findings.ts';
-import { counted, listed } from '../src/model/units.ts';
+import { codeText, failureText, type Message, type Notice } from './errors.ts';
+import type { Assumption, Finding } from './findings.ts';
+import { counted, listed } from './units.ts';
+
+const STRICT = '--strict, and';
 
 export class FindingsLog {
   readonly warnings: Message[] = [];
@@ -37,12 +39,30 @@ export class FindingsLog {
     return isWaived || severity === 'failure' ? undefined : message;
   }
 
+  /**
+   * Takes over what another run logged. It returns the warnings that are new, and that run's failures but for `--strict`,
+   * which this log judges again.
+   */
+  adopt(other: Pick<FindingsLog, 'warnings' | 'waived' | 'findings' | 'assumptions' | 'failures'>): {
+    shown: Message[];
+    failures: string[];
+  } {
+    const addNew = <Item>(own: Item[], items: Item[]): void => {
+      const known = new Set(own.map((item) => JSON.stringify(item)));
+      for (const item of items) if (!known.has(JSON.stringify(item))) own.push(item);
+    };
+    addNew(this.findings, other.findings);
+    addNew(this.assumptions, other.assumptions);
+    const shown = [...other.warnings, ...other.waived].flatMap((message) => this.add(message) ?? []);
+    return { shown, failures: other.failures.filter((text) => !text.startsWith(STRICT)) };
+  }
+
   /** Why the findings so far fail the run. */
   get failures(): string[] {
     const failures = this.failed.map(failureText);
     if (!this.isStrict || this.warnings.length === 0) return failures;
     const codes = [...new Set(this.warnings.map(({ code }) => codeText(code)))];
-    return [...failures, `--strict, and ${counted(this.warnings.length, 'warning')}: ${listed(codes, 10)}`];
+    return [...failures, `${STRICT} ${counted(this.warnings.length, 'warning')}: ${listed(codes, 10)}`];
   }
 
   /** Whether a finding that is not waived fails this net. */
