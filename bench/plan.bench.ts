@@ -1,10 +1,12 @@
 // Every planning method on every case, through the command line.
+
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type GenerateOptions, generate } from '../flows/generate.ts';
 import type { PlanSummary } from '../flows/plan.ts';
 import { PAD_METHODS } from '../src/pads/method.ts';
 import { emptyFolder, reference, runPdnplan, type Suite, table, workFolder } from './harness.ts';
+import { besideRelease } from './release.ts';
 
 type Arguments = (string | number)[];
 
@@ -65,7 +67,7 @@ const CASES: Record<string, (name: string) => Arguments | Promise<Arguments>> = 
 };
 
 export default {
-  about: 'the pad planners on all cases: plan [CASE...] [METHOD...] [prove]  [SECONDS]',
+  about: 'the pad planners on all cases: plan [CASE...] [METHOD...] [prove] [release] [SECONDS]',
   async run(words: string[]): Promise<void> {
     const among = (names: readonly string[]): readonly string[] =>
       names.some((name) => words.includes(name)) ? names.filter((name) => words.includes(name)) : names;
@@ -88,35 +90,29 @@ export default {
         const limit = method === 'exchange' ? [] : ['--time-limit', timeLimit];
         const proof = words.includes('prove') ? ['--prove'] : [];
 
-        const outputs = ['--out', emptyFolder('plan-out'), '--json'];
-        const run = runPdnplan([
-          'plan',
-          ...inputs,
-          '--net',
-          'VDD',
-          '--method',
-          method,
-          ...limit,
-          ...proof,
-
-          ...outputs,
-        ]);
-        const summary: PlanSummary | undefined = run.stdout ? JSON.parse(run.stdout) : undefined;
-        const net = summary?.nets.VDD;
-        const isPlanned = net && (net.meetsLimits || inputs.includes('--count'));
-        const figures = isPlanned
-          ? [net.pads.length, (1e3 * net.worstDrop).toFixed(2), net.lowerBound ?? '']
-          : ['none', '', ''];
-        const notes = [net?.optimal && 'optimal', net?.timedOut && 'time limit'].filter(Boolean).join(', ');
-        row(
-          name,
-          method,
-          ...figures,
-          summary?.seconds.plan ?? '',
-          run.seconds,
-          (run.peakBytes / 1e9).toFixed(1),
-          notes,
-        );
+        const args = (): Arguments => [
+          ...['plan', ...inputs, '--net', 'VDD', '--method', method, ...limit, ...proof],
+          ...['--out', emptyFolder('plan-out'), '--json'],
+        ];
+        const runs = words.includes('release') ? besideRelease(args, 1) : [['', runPdnplan(args())] as const];
+        for (const [version, run] of runs) {
+          const summary: PlanSummary | undefined = run.stdout ? JSON.parse(run.stdout) : undefined;
+          const net = summary?.nets.VDD;
+          const isPlanned = net && (net.meetsLimits || inputs.includes('--count'));
+          const figures = isPlanned
+            ? [net.pads.length, (1e3 * net.worstDrop).toFixed(2), net.lowerBound ?? '']
+            : ['none', '', ''];
+          const notes = [net?.optimal && 'optimal', net?.timedOut && 'time limit'].filter(Boolean).join(', ');
+          row(
+            name,
+            version ? `${method}, ${version}` : method,
+            ...figures,
+            summary?.seconds.plan ?? '',
+            run.seconds,
+            (run.peakBytes / 1e9).toFixed(1),
+            notes,
+          );
+        }
       }
     }
   },

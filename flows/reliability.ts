@@ -9,7 +9,7 @@ import type { DensityRules } from '../src/reliability/density.ts';
 import { refuseIdleLimits } from '../src/reliability/density-check.ts';
 import { DEFAULT_BUMP } from '../src/reliability/lifetime.ts';
 import { findTemperature } from '../src/reliability/temperature.ts';
-import type { SignoffLimits } from '../src/signoff/reliability.ts';
+import type { KnownRatings, SignoffLimits } from '../src/signoff/reliability.ts';
 import { Reliability } from '../src/signoff/reliability.ts';
 import { readTemperature } from './design/heat.ts';
 import { givenFlags } from './options/parse.ts';
@@ -33,11 +33,12 @@ export async function reliabilityOf(
 ): Promise<Reliability[]> {
   const source = readTemperature(run, options);
   const prepared: Reliability[] = [];
+  const ratings: KnownRatings = new WeakMap();
   for (const [index, { loads, technology }] of design.scenarios.entries()) {
     const heated = { nets: nets.map((cases) => cases[index]), blocks: loads?.blocks ?? loads?.regions };
     const limits = reliabilityLimits(options, technology, run.warn);
     refuseIdleLimits(heated.nets, limits.density);
-    prepared.push(new Reliability(run, limits, source && findTemperature(source, heated, run.warn)));
+    prepared.push(new Reliability(run, limits, source && findTemperature(source, heated, run.warn), ratings));
   }
   return prepared;
 }

@@ -40,7 +40,8 @@ export function readPin(reader: DefReader): Pin {
       shapes: shapes.map((shape) => transformShape(placement, shape)),
       vias: vias.map((via) => placeVia(placement, via)),
     });
-    spans.ports.push(clauses);
+    // A list that has grown keeps room to spare, and there may be a million ports.
+    spans.ports.push([...clauses]);
   }
   return { ...pin, spans };
 }

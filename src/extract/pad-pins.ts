@@ -215,7 +215,7 @@ export class PadPins {
   }
 
   private placed(component: number, shapeUm: Shape): Shape {
-    const shape = transformShape(componentPlacement(this.physical, component), shapeUm);
-    return { ...shape, x0: snap(shape.x0), y0: snap(shape.y0), x1: snap(shape.x1), y1: snap(shape.y1) };
+    const { layer, x0, y0, x1, y1, polygon } = transformShape(componentPlacement(this.physical, component), shapeUm);
+    return { layer, x0: snap(x0), y0: snap(y0), x1: snap(x1), y1: snap(y1), polygon };
   }
 }

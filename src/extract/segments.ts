@@ -150,8 +150,10 @@ export class Segments {
 
   /** The parts of segments that lie under a shape. */
   covered(shape: Shape): Covered[] {
+    if (!shape.polygon)
+      return this.touching(shape.layer, shape).flatMap(({ segment }) => this.coveredPart(segment, [shape]) ?? []);
     const under = new Map<number, Rect[]>();
-    for (const rect of shape.polygon ? slices(shape.polygon) : [shape]) {
+    for (const rect of slices(shape.polygon)) {
       for (const { segment } of this.touching(shape.layer, rect)) {
         if (!under.has(segment)) under.set(segment, []);
         under.get(segment)?.push(rect);
@@ -166,10 +168,10 @@ export class Segments {
     const own = sheet.rects.get(segment - sheet.first);
     let [low, high, area, moment] = [Infinity, -Infinity, 0, 0];
     for (const rect of rects) {
-      const part = clipped(sheet.axes.into(cornersOf(rect)), own);
-      const size = Math.abs(signedArea(part));
+      const part = sheet.axes === TurnedAxes.UPRIGHT ? undefined : clipped(sheet.axes.into(cornersOf(rect)), own);
+      const { x0, y0, x1, y1 } = part ? polygonBounds(part) : intersection(rect, own);
+      const size = part ? Math.abs(signedArea(part)) : Math.max(0, x1 - x0) * (y1 - y0);
       if (!(size > 0)) continue;
-      const { x0, y0, x1, y1 } = polygonBounds(part);
       const [from, to, middle] = this.axis[segment] === 0 ? [x0, x1, (y0 + y1) / 2] : [y0, y1, (x0 + x1) / 2];
       [low, high] = [Math.min(low, from), Math.max(high, to)];
       area += size;

@@ -12,7 +12,7 @@ export interface SourceArea {
 
 export interface Tie extends Covered {
   area: SourceArea;
-  /** Whether the source covers the segment's whole width, so that the stretch is one node with no error. */
+  /** Whether a source covers the segment's whole width here, so that the stretch is one node with no error. */
   isFull: boolean;
 }
 
@@ -25,7 +25,10 @@ export class Ties {
 
   constructor(segments: Segments, areas: SourceArea[]) {
     this.all = areas.flatMap((area) =>
-      area.covered.map((part) => ({ ...part, area, isFull: part.across >= FULL_COVER * segments.width[part.segment] })),
+      area.covered.map(({ segment, low, high, across, offset }) => {
+        const isFull = across >= FULL_COVER * segments.width[segment];
+        return { segment, low, high, across, offset, area, isFull };
+      }),
     );
     for (const tie of this.all.toSorted((a, b) => a.low - b.low)) {
       const own = this.bySegment.get(tie.segment) ?? { ties: [], reach: [] };
@@ -33,6 +36,8 @@ export class Ties {
       own.ties.push(tie);
       own.reach.push(Math.max(tie.high, own.reach.at(-1) ?? -Infinity));
     }
+    // Such is the port on a bump that its ball covers.
+    for (const tie of this.all) tie.isFull ||= this.holding(tie.segment, tie.low, tie.high)?.isFull === true;
   }
 
   /** A tie that holds all of a stretch; a full one if there is any. */

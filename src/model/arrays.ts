@@ -102,6 +102,7 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
 
 /** The index of the first largest value, NaN aside; -1 if there is none. */
 export function argMax(given: ArrayLike<number>): number {
+  if (given instanceof Float32Array) return argMaxOfFloats(given);
   const values = asDoubles(given);
   let best = -1;
   let largest = Number.NEGATIVE_INFINITY;
@@ -111,6 +112,13 @@ export function argMax(given: ArrayLike<number>): number {
       best = i;
     }
   }
+  return best;
+}
+
+/** A loop of its own, since a copy as doubles would take several times as long. */
+function argMaxOfFloats(values: Float32Array): number {
+  let best = -1;
+  for (let i = 0; i < values.length; i++) if (values[i] > (best < 0 ? -Infinity : values[best])) best = i;
   return best;
 }
 

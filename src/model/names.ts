@@ -103,7 +103,8 @@ export class NameTable implements NameList {
   indexAppended(): number {
     const { data: hashes, length } = this.appendedHashes;
     const first = this.count - length;
-    this.appendedHashes = new IntList();
+    if (length > 1) this.appendedHashes = new IntList();
+    else this.appendedHashes.length = 0;
     if (3 * this.count > this.slots.length) this.rehash(2 ** Math.ceil(Math.log2(3 * this.count)));
     const { slots, pool, bounds } = this;
     for (let index = first; index < this.count; index++) {

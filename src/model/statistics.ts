@@ -8,7 +8,7 @@ export interface Spread {
 }
 
 /** Of the values that are not NaN; all NaN if there are none. */
-export function spread(values: Float64Array): Spread {
+export function spread(values: Float64Array | Float32Array): Spread {
   let least = Infinity;
   let most = -Infinity;
   let total = 0;
@@ -24,7 +24,7 @@ export function spread(values: Float64Array): Spread {
   return count > 0 ? { least, mean: total / count, most } : { least: Number.NaN, mean: Number.NaN, most: Number.NaN };
 }
 
-export function countAbove(values: Float64Array, limit: number): number {
+export function countAbove(values: Float64Array | Float32Array, limit: number): number {
   let count = 0;
   for (let i = 0; i < values.length; i++) if (values[i] > limit) count++;
   return count;

@@ -1,11 +1,12 @@
 // Wires and vias against their current-density limits.
+
 import { argMax, sharedFloat32 } from '../model/arrays.ts';
 import { inputError } from '../model/errors.ts';
 import type { PowerNet } from '../model/network.ts';
 import type { NetResult, ReportTable } from '../model/result.ts';
 import { didYouMean } from '../model/suggest.ts';
 import { counted, listed, ratioText } from '../model/units.ts';
-import { type BranchRatings, branchAmps, branchLayer, type DensityRules, ratedAmps } from './density.ts';
+import { type BranchRatings, branchAmps, branchLayer, type DensityRules, endLoadAmps, ratedAmps } from './density.ts';
 import { nodeText, type ReliabilityFindings, rounded } from './findings.ts';
 
 export interface DensityViolation {
@@ -71,24 +72,34 @@ function usesLayer(nets: readonly PowerNet[], layer: string | undefined): boolea
   return nets.some(({ metal, places }) => metal?.layer.includes(places?.layerNames.indexOf(layer ?? '') ?? -1));
 }
 
+/** J/Jmax at the fed end of each branch, or NaN without a limit, and the branches where it passes 1. */
+function ratedBranches(
+  net: PowerNet,
+  dropVolts: Float64Array,
+  ratings: BranchRatings,
+): { ratios: Float32Array; over: number[]; checkedBranches: number } {
+  const maxAmps = ratings.ratedAmps;
+  const ratios = sharedFloat32(maxAmps.length);
+  const over: number[] = [];
+  let checkedBranches = 0;
+  for (let branch = 0; branch < ratios.length; branch++) {
+    const isRated = maxAmps[branch] < Infinity;
+    const amps = endLoadAmps(net, ratings, branch) + branchAmps(net.network, dropVolts, branch);
+    ratios[branch] = isRated ? amps / maxAmps[branch] : Number.NaN;
+    if (isRated) checkedBranches++;
+    if (ratios[branch] > 1) over.push(branch);
+  }
+  return { ratios, over, checkedBranches };
+}
+
 export function checkDensity(
   result: NetResult,
-  { ratedAmps: maxAmps, endAmps }: BranchRatings,
+  ratings: BranchRatings,
   rules: DensityRules,
 ): ReliabilityFindings<{ currentDensity: DensitySummary }> {
   const { net, dropVolts } = result;
   const { network, places } = net;
-  const amps = endAmps.slice();
-  const ratios = sharedFloat32(amps.length).fill(Number.NaN);
-  const over: number[] = [];
-  let checkedBranches = 0;
-  for (let branch = 0; branch < amps.length; branch++) {
-    if (maxAmps[branch] === Infinity) continue;
-    amps[branch] += branchAmps(network, dropVolts, branch);
-    ratios[branch] = amps[branch] / maxAmps[branch];
-    checkedBranches++;
-    if (ratios[branch] > 1) over.push(branch);
-  }
+  const { ratios, over, checkedBranches } = ratedBranches(net, dropVolts, ratings);
   result.densityRatio = ratios;
   over.sort((a, b) => ratios[b] - ratios[a]);
   const middle = (values: Float32Array, branch: number): number =>
@@ -99,8 +110,8 @@ export function checkDensity(
       ...(places && { x: middle(places.xUm, branch), y: middle(places.yUm, branch) }),
       from: net.nodeName(network.from[branch]),
       to: net.nodeName(network.to[branch]),
-      current: amps[branch],
-      maxCurrent: maxAmps[branch],
+      current: endLoadAmps(net, ratings, branch) + branchAmps(network, dropVolts, branch),
+      maxCurrent: ratings.ratedAmps[branch],
       ratio: ratios[branch],
     }),
   );

@@ -69,8 +69,8 @@ function metalExtent(metal: BranchMetal, branch: number): Extent {
   return { width: cut === 0 ? section : 0, area: cut === 0 ? 0 : section, cut, branch: 1 };
 }
 
-const isSameMetal = ({ layer, section, cuts }: BranchMetal, a: number, b: number): boolean =>
-  layer[a] === layer[b] && section[a] === section[b] && cuts[a] === cuts[b];
+const isSameMetal = ({ section, cuts }: BranchMetal, a: number, b: number): boolean =>
+  section[a] === section[b] && cuts[a] === cuts[b];
 
 function lengthOf({ from, to }: Network, { xUm, yUm }: NodePlaces, branch: number): number {
   const dx = xUm[from[branch]] - xUm[to[branch]];
@@ -86,13 +86,16 @@ export function ratedAmps(net: PowerNet, rules: DensityRules): Float64Array | un
   if (limits.length === 0 && (lef.size === 0 || !metal)) return undefined;
 
   const maxAmps = sharedFloat64(network.siemens.length);
+  const lastOnLayer = new Int32Array(places?.layerNames.length ?? 0).fill(-1);
   let limited = false;
   for (let branch = 0; branch < maxAmps.length; branch++) {
-    // The branches of one wire come together, and so do vias of one kind.
-    if (metal && branch > 0 && isSameMetal(metal, branch, branch - 1)) {
-      maxAmps[branch] = maxAmps[branch - 1];
+    // A branch is mostly like the last one on its layer.
+    const last = metal ? lastOnLayer[metal.layer[branch]] : -1;
+    if (metal && last >= 0 && isSameMetal(metal, branch, last)) {
+      maxAmps[branch] = maxAmps[last];
       continue;
     }
+    if (metal) lastOnLayer[metal.layer[branch]] = branch;
     const layer = branchLayer(net, branch);
     const extent = metal ? metalExtent(metal, branch) : { width: 0, area: 0, cut: 0, branch: 1 };
     const sheetOhms = metal ? undefined : rules.sheetOhms?.get(layer);
@@ -116,54 +119,61 @@ export function ratedAmps(net: PowerNet, rules: DensityRules): Float64Array | un
   return limited ? maxAmps : undefined;
 }
 
-/**
- * A wire with a load along it carries more at its fed end than its branch does, by half that load. The network has the
- * two halves at the two ends, each among the loads of the other wires there, so they are told apart by length.
- */
-export function endLoadAmps({ network, places, metal, loadAmps }: PowerNet): Float64Array {
+/** What judging a net's branches needs, whatever its loads. */
+export interface BranchRatings {
+  ratedAmps: Float64Array;
+  /** For each node, the length of the wires that end there. Missing for a netlist. */
+  aroundUm?: Float64Array;
+}
+
+export function branchRatings(net: PowerNet, rules: DensityRules): BranchRatings | undefined {
+  const rated = ratedAmps(net, rules);
+  return rated && { ratedAmps: rated, aroundUm: lengthsAround(net) };
+}
+
+function lengthsAround({ network, places, metal }: PowerNet): Float64Array | undefined {
+  if (!places || !metal) return undefined;
   const { from, to } = network;
-  const amps = new Float64Array(from.length);
-  if (!places || !metal) return amps;
   const aroundUm = new Float64Array(network.nodeCount);
   for (let branch = 0; branch < from.length; branch++) {
     const lengthUm = metal.cuts[branch] === 0 ? lengthOf(network, places, branch) : 0;
     aroundUm[from[branch]] += lengthUm;
     aroundUm[to[branch]] += lengthUm;
-    amps[branch] = lengthUm;
   }
-  for (let branch = 0; branch < from.length; branch++) {
-    if (amps[branch] === 0) continue;
-    const a = from[branch];
-    const b = to[branch];
-    amps[branch] *= Math.max(0, Math.min(loadAmps[a] / aroundUm[a], loadAmps[b] / aroundUm[b]));
-  }
-  return amps;
+  return aroundUm;
 }
 
-export interface BranchRatings {
-  /** From `ratedAmps` and `endLoadAmps`. */
-  ratedAmps: Float64Array;
-  endAmps: Float64Array;
-}
-
-export function branchRatings(net: PowerNet, rules: DensityRules): BranchRatings | undefined {
-  const rated = ratedAmps(net, rules);
-  return rated && { ratedAmps: rated, endAmps: endLoadAmps(net) };
+/**
+ * A wire with a load along it carries more at its fed end than its branch does, by half that load. The network has the
+ * two halves at the two ends, each among the loads of the other wires there, so they are told apart by length.
+ */
+export function endLoadAmps(
+  { network, places, metal, loadAmps }: PowerNet,
+  { aroundUm }: BranchRatings,
+  branch: number,
+): number {
+  if (!places || !aroundUm || metal?.cuts[branch] !== 0) return 0;
+  const lengthUm = lengthOf(network, places, branch);
+  if (lengthUm === 0) return 0;
+  const a = network.from[branch];
+  const b = network.to[branch];
+  return lengthUm * Math.max(0, Math.min(loadAmps[a] / aroundUm[a], loadAmps[b] / aroundUm[b]));
 }
 
 /** The most current of each branch of the network, at which the fed end of its wire is just at the limit, times `margin`. */
-export function limitsOfRatings({ ratedAmps: rated, endAmps }: BranchRatings, margin = 1): Float64Array {
+export function limitsOfRatings(net: PowerNet, ratings: BranchRatings, margin = 1): Float64Array {
+  const rated = ratings.ratedAmps;
   const maxAmps = sharedFloat64(rated.length);
   for (let branch = 0; branch < maxAmps.length; branch++) {
     // A wire that its own load overloads keeps a trace of a limit, so that ratios stay finite.
-    maxAmps[branch] = margin * Math.max(rated[branch] - endAmps[branch], 1e-3 * rated[branch]);
+    maxAmps[branch] = margin * Math.max(rated[branch] - endLoadAmps(net, ratings, branch), 1e-3 * rated[branch]);
   }
   return maxAmps;
 }
 
 export function branchLimits(net: PowerNet, rules: DensityRules): Float64Array | undefined {
   const ratings = branchRatings(net, rules);
-  return ratings && limitsOfRatings(ratings);
+  return ratings && limitsOfRatings(net, ratings);
 }
 
 /** The size of a branch's current. */

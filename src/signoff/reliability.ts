@@ -2,7 +2,7 @@
 
 import { argMax } from '../model/arrays.ts';
 import { inputError } from '../model/errors.ts';
-import type { PowerNet } from '../model/network.ts';
+import type { Network, PowerNet } from '../model/network.ts';
 import type { NetResult } from '../model/result.ts';
 import type { Site } from '../model/sites.ts';
 import type { PadSearch } from '../pads/method.ts';
@@ -48,17 +48,26 @@ export interface ReliabilityCheck {
 
 const MANY_PADS = 20_000;
 
+/** Scenarios that have one network have one technology, and so the same ratings. */
+export type KnownRatings = WeakMap<Network, BranchRatings | undefined>;
+
 export class Reliability {
   /** For the top of summary.json. */
   readonly fields: { temperature?: TemperatureSummary };
   /** By net: what kept `plan` from these limits. */
   private readonly obstacles = new Map<string, string | undefined>();
-  private readonly ratings = new WeakMap<PowerNet, BranchRatings | undefined>();
+  private readonly ratings: KnownRatings;
   private readonly run: RunContext;
   private readonly limits: SignoffLimits;
   private readonly temperature: Temperature | undefined;
 
-  constructor(run: RunContext, limits: SignoffLimits, temperature?: Temperature) {
+  constructor(
+    run: RunContext,
+    limits: SignoffLimits,
+    temperature?: Temperature,
+    ratings: KnownRatings = new WeakMap(),
+  ) {
+    this.ratings = ratings;
     this.fields = temperature ? { temperature: temperature.summary } : {};
     this.run = run;
     this.limits = limits;
@@ -160,13 +169,18 @@ export class Reliability {
   }
 
   private ratingsOf(net: PowerNet): BranchRatings | undefined {
-    if (!this.ratings.has(net)) this.ratings.set(net, branchRatings(net, this.limits.density));
-    return this.ratings.get(net);
+    if (!this.ratings.has(net.network)) this.ratings.set(net.network, branchRatings(net, this.limits.density));
+    return this.ratings.get(net.network);
+  }
+
+  /** After the last check of a net: its ratings take as much memory as its branches. */
+  forgetRatings({ network }: PowerNet): void {
+    this.ratings.delete(network);
   }
 
   private branchLimits(net: PowerNet, margin = 1): Float64Array | undefined {
     const ratings = this.ratingsOf(net);
-    return ratings && limitsOfRatings(ratings, margin);
+    return ratings && limitsOfRatings(net, ratings, margin);
   }
 
   /** Adds to `result` what the reports show. Without `failOnDrop`, too large a drop after a loss is only reported. */
@@ -183,8 +197,6 @@ export class Reliability {
       const { checkSingleFailure } = await import('./single-failure.ts');
       checks.push(await checkSingleFailure(result, this.run.pool, this.branchLimits(result.net), failOnDrop));
     }
-    // This is the last use, and a large net's ratings take as much memory as its branches.
-    this.ratings.delete(result.net);
     const fields: ReliabilityFields = Object.assign({}, ...checks.map((check) => check.fields));
     const failures = checks.flatMap((check) => check.failures);
     if (this.limits.redundancy && isMoot)

@@ -65,6 +65,7 @@ export async function judgeNet(
   const checks: ReliabilityCheck[] = [];
   for (const [index, each] of cases.entries())
     checks.push(await run.timed('solve', () => reliability[index].check(each.result, alwaysLimited || each.hasLimit)));
+  for (const [index, { result }] of cases.entries()) reliability[index].forgetRatings(result.net);
   const split = cases.map(splitByNet);
   const [alwaysOn, ...switched] = split[0].map((_, part) =>
     judgePart(

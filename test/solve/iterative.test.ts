@@ -5,6 +5,7 @@ import { Pool } from '../../src/pool/pool.ts';
 import { factorize } from '../../src/solve/direct.ts';
 import { IterativeSolver, solveOnce } from '../../src/solve/iterative.ts';
 import { Multigrid, teamFor } from '../../src/solve/multigrid/solver.ts';
+import { withStars } from '../../src/solve/multigrid/triangles.ts';
 import { solveStatic } from '../../src/solve/static.ts';
 import type { GroundedNetwork } from '../../src/solve/system.ts';
 import { denseSolve, forRandomNetworks, network, relativeError } from './networks.ts';
@@ -100,6 +101,50 @@ describe('multigrid', () => {
     const again = new Multigrid(second.system).solve(second.amps, 1e-8);
     expect(again.buffer).toBe(buffer);
     expect(relativeError(again, fresh)).toBe(0);
+  });
+});
+
+describe('triangles', () => {
+  /** Rails under straps, where each via meets its rail at two places. Some places are pads, and all have loads. */
+  function forkedGrid(seed: number, side: number) {
+    const random = seededRandom(seed);
+    const value = () => 10 ** (3 * random());
+    const [rail, strap] = [(row, at) => 3 * side * row + at, (column, row) => 3 * side * side + side * column + row];
+    const branches = [];
+    for (let row = 0; row < side; row++)
+      for (let at = 1; at < 3 * side; at++) branches.push([rail(row, at - 1), rail(row, at), value()]);
+    for (let column = 0; column < side; column++)
+      for (let row = 1; row < side; row++) branches.push([strap(column, row - 1), strap(column, row), value()]);
+    for (let via = 0; via < side * side; via++) {
+      const [row, column, isUp] = [Math.floor(via / side), via % side, random() < 0.5];
+      for (const place of [rail(row, 3 * column + 1), rail(row, 3 * column + 2)])
+        branches.push(isUp ? [place, strap(column, row), value()] : [strap(column, row), place, value()]);
+    }
+    const ground = Array.from({ length: 4 * side * side }, () =>
+      random() < 0.01 ? (random() < 0.5 ? Infinity : 5) : 0,
+    );
+    return { system: network(ground, branches), amps: Float64Array.from(ground, random) };
+  }
+
+  it.each([1, 2])('become stars and leave the drops of the direct solver, seed %i', (seed) => {
+    const { system, amps } = forkedGrid(seed, 40);
+    expect(withStars(system).beside.length).toBeGreaterThan(1500);
+    const exact = factorize(system).solve(amps);
+    const multigrid = new Multigrid(system);
+    expect(relativeError(multigrid.solve(amps, 1e-12), exact)).toBeLessThan(1e-10);
+    expect(relativeError(multigrid.solve(amps, 1e-12, exact), exact)).toBeLessThan(1e-10);
+  });
+
+  it('share no branch, in a strip that is all triangles', () => {
+    const branches = Array.from({ length: 6000 }, (_, node) => [node, node + 1, 1 + (node % 3)]);
+    for (let node = 0; node < 5997; node += 4) branches.push([node, node + 2, 2], [node + 1, node + 2, 3]);
+    for (let node = 1; node < 5996; node += 4) branches.push([node, node + 2, 2], [node, node + 3, 3]);
+    const system = network(
+      Array.from({ length: 6001 }, (_, node) => Number(node % 50 === 0)),
+      branches,
+    );
+    const amps = new Float64Array(6001).fill(1);
+    expect(relativeError(new Multigrid(system).solve(amps, 1e-12), factorize(system).solve(amps))).toBeLessThan(1e-10);
   });
 });
 

@@ -1,10 +1,8 @@
 // One layer's metal that is not thin wire, as a mesh of resistors. Coordinates are DEF units outside this file.
-
 import { difference, FillRule, type Path64 } from 'clipper2-ts';
 import type { Rect } from '../../model/geometry.ts';
-import { area } from '../../model/geometry.ts';
 import { distanceToOutline, polygonBounds, signedArea } from '../../model/polygon.ts';
-import { contains, pointRect, Rects } from '../../model/rects.ts';
+import { pointRect, Rects } from '../../model/rects.ts';
 import { grownRect, polygonContains } from '../../model/shapes.ts';
 import type { ConnectionPoints } from '../connection-points.ts';
 import { triangulate } from './constrained-delaunay.ts';
@@ -85,14 +83,11 @@ export class MeshedPlane {
       for (const other of this.electrodeBounds.touching(this.electrodeBounds.get(i)))
         if (other < i && this.meet(i, other)) points.join(point, this.sources[other].point);
     });
-    // A bump under its ball is most of an array's planes, and clipping takes time in the square of a row of them.
-    const rings = this.metal.every((polygon) => this.liesUnderSource(polygon))
-      ? []
-      : difference(
-          this.metal.map(pathOf),
-          this.sources.map(({ outline }) => pathOf(outline)),
-          FillRule.NonZero,
-        );
+    const rings = difference(
+      this.metal.map(pathOf),
+      this.sources.map(({ outline }) => pathOf(outline)),
+      FillRule.NonZero,
+    );
     const inMetal = this.contacts.filter(({ x, y }) => this.sourceAt(x, y) < 0);
     const vertexOf = new Map<PlaneContact, number>();
     if (rings.length > 0) {
@@ -211,16 +206,6 @@ export class MeshedPlane {
     const lies = (i: number): boolean =>
       places.every(([x, y]) => distanceToOutline(this.electrodes[i].outline, x, y) < ROUNDING);
     return this.electrodeBounds.touching(grownRect(pointRect(places[2][0], places[2][1]), ROUNDING)).find(lies) ?? -1;
-  }
-
-  private liesUnderSource(polygon: number[]): boolean {
-    const bounds = polygonBounds(polygon);
-    return this.electrodeBounds.touching(bounds).some((i) => {
-      const own = this.electrodeBounds.get(i);
-      return (
-        i < this.sources.length && contains(own, bounds) && Math.abs(signedArea(this.sources[i].outline)) === area(own)
-      );
-    });
   }
 
   private sourceAt(x: number, y: number): number {

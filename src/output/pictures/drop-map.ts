@@ -57,17 +57,20 @@ export function loadedNodeDrops({ net, dropVolts }: DropField): Float64Array {
 
 /** At each place, the drop that the nearest load sees. */
 export function loadRaster(field: PlacedField, frameUm: Rect): Raster {
-  return pointsRaster(field.net.places, loadedNodeDrops(field), frameUm);
+  const { places, loadAmps } = field.net;
+  return pointsRaster(places, field.dropVolts, frameUm, loadAmps[argMax(loadAmps)] > 0 ? loadAmps : undefined);
 }
 
-/** At each place, the value of the nearest point. A NaN is left out. */
+/** At each place, the value of the nearest point. A NaN is left out, and so is a point whose weight is not positive. */
 export function pointsRaster(
   { xUm, yUm }: Pick<NodePlaces, 'xUm' | 'yUm'>,
   values: Float64Array,
   frameUm: Rect,
+  weights?: Float64Array,
 ): Raster {
   const raster = new Raster(frameUm, SIDES.find((side) => side ** 2 >= 2 * values.length) ?? MAP_PIXELS);
   for (let point = 0; point < values.length; point++) {
+    if (weights && !(weights[point] > 0)) continue;
     if (!Number.isNaN(values[point] + xUm[point])) raster.point(xUm[point], yUm[point], values[point]);
   }
   raster.fillGaps();

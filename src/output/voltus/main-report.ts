@@ -1,5 +1,5 @@
 // A net's summary in the layout of Voltus's <net>.main.rpt, with more digits.
-import { asDoubles, sum } from '../../model/arrays.ts';
+import { sum } from '../../model/arrays.ts';
 import { nodeVolts } from '../../model/network.ts';
 import type { DesignResult, NetResult } from '../../model/result.ts';
 import { countAbove, spread } from '../../model/statistics.ts';
@@ -16,13 +16,13 @@ const setting = (volts: number): string => volts.toFixed(9).replace(/0{1,6}$/, '
 /** As in Voltus, the "IR drop" figures are node voltages, and a power net's currents are negative. */
 export function mainReport(design: DesignResult, result: NetResult): string {
   const { net, dropVolts, padAmps, maxDropVolts } = result;
-  const densityRatio = asDoubles(result.densityRatio ?? []);
+  const { densityRatio = new Float32Array(0) } = result;
   const isPower = net.kind === 'power';
   const volts = (value: number): string =>
     isPower || value === 0 ? `${value.toFixed(9)}V` : `${(value * 1e3).toFixed(6)}mV`;
   const amps = (value: number): string => (Number.isNaN(value) ? 'NA' : `${value.toFixed(12).replace(/\.?0+$/, '')}A`);
   const ratio = (value: number): string => (Number.isNaN(value) ? 'NA' : trimmed(value, 6));
-  const triple = (values: Float64Array, convert = (value: number): number => value): number[] => {
+  const triple = (values: Float64Array | Float32Array, convert = (value: number): number => value): number[] => {
     const { least, mean, most } = spread(values);
     return [least, mean, most].map(convert).sort((a, b) => a - b);
   };

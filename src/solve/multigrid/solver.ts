@@ -1,10 +1,12 @@
 // Conjugate gradients with a multigrid preconditioner, on what is left of a network after exact elimination.
+
 import { inputError } from '../../model/errors.ts';
 import { breakdownError, type GroundedNetwork } from '../system.ts';
 import { Assembly } from './assemble.ts';
 import { buildLevels, cycle, type Level } from './hierarchy.ts';
 import { type Reduction, reduce } from './reduce.ts';
 import { Team } from './team.ts';
+import { withStars } from './triangles.ts';
 
 const MOST_ITERATIONS = 200;
 
@@ -23,10 +25,14 @@ export class Multigrid {
   private readonly reduction: Reduction;
   /** A value for every node of the network. */
   private readonly whole: Float64Array;
+  /** For each node that `withStars` has added. */
+  private readonly beside: Int32Array;
   private readonly drops: number;
   private readonly direction: number;
 
-  constructor(system: GroundedNetwork, team: Team = teamFor(system)) {
+  constructor(given: GroundedNetwork, team: Team = teamFor(given)) {
+    const { system, beside } = withStars(given);
+    this.beside = beside;
     this.team = team;
     this.assembly = new Assembly(team, system);
     this.reduction = reduce(team, this.assembly);
@@ -39,14 +45,17 @@ export class Multigrid {
 
   /** The drops, in an array that the next solve overwrites. */
   solve(amps: Float64Array, tolerance: number, guess?: Float64Array): Float64Array {
-    const { team, whole } = this;
+    const { team, whole, beside } = this;
+    const nodeCount = whole.length - beside.length;
     const { matrix, names, rounds } = this.reduction;
     const x = whole.byteOffset;
     if (guess) {
       whole.set(guess);
+      for (let added = 0; added < beside.length; added++) whole[nodeCount + added] = guess[beside[added]];
       team.run('pickKept', matrix.nodeCount, names, x, this.drops);
     }
     whole.set(amps);
+    whole.fill(0, nodeCount);
     if (team.run('checkFinite', whole.length, x).failed) {
       throw inputError(706, 'A load is not a finite number', 'Check the powers and the voltage');
     }
@@ -56,7 +65,7 @@ export class Multigrid {
     team.run('returnKept', matrix.nodeCount, names, x, this.drops);
     for (const { stars, count } of rounds.toReversed()) team.run('solveStars', count, stars, x);
     this.assembly.sweepChains('solveChains', x);
-    return whole;
+    return whole.subarray(0, nodeCount);
   }
 
   /**
