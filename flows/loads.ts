@@ -10,6 +10,7 @@ import { combineLoads, copyOfPart } from '../src/loads/combine.ts';
 import { instanceLoads } from '../src/loads/instance-power.ts';
 import { estimatedLoads } from '../src/loads/liberty-estimate.ts';
 import type { LoadPart, Loads } from '../src/loads/loads.ts';
+import type { PowerTargets } from '../src/loads/row-matching.ts';
 import { spreadTotals } from '../src/loads/spread-totals.ts';
 import { sum } from '../src/model/arrays.ts';
 import { inputError } from '../src/model/errors.ts';
@@ -30,6 +31,7 @@ export interface KnownLoads {
   parts?: Map<string, LoadPart>;
   /** The power files that were read ahead, by path. */
   reports?: Map<string, Recorded<PowerReport | PowerTotals>>;
+  matcher?: PowerTargets['matcher'];
 }
 
 /** About the size of a row of a power file. */
@@ -54,14 +56,15 @@ export function readLoads(
   options: LoadSettings,
   physical?: PhysicalDesign,
   coreUm?: Rect,
-  { parts, reports }: KnownLoads = {},
+  known: KnownLoads = {},
 ): Loads {
   if (!hasLoads(options)) {
     throw inputError(647, 'No power is given', 'Add --power, --power-map, --total-power or --lib');
   }
+  const { parts } = known;
   const wantedWatts = options.totalPower;
   const key = JSON.stringify([options.power, options.floorplan, options.lib, options.powerMap]);
-  const read = parts?.get(key) ?? namedLoads(run, options, physical, reports);
+  const read = parts?.get(key) ?? namedLoads(run, options, physical, known);
   if (read) parts?.set(key, read);
   const named = read && parts ? copyOfPart(read) : read;
   const mapped = options.powerMap === undefined ? [] : readPowerMap(run.open(options.powerMap), run.warn);
@@ -74,7 +77,7 @@ function namedLoads(
   run: Run,
   options: LoadSettings,
   physical?: PhysicalDesign,
-  reports?: KnownLoads['reports'],
+  { reports, matcher }: KnownLoads = {},
 ): LoadPart | undefined {
   const { power, floorplan } = options;
   const libraries = options.lib;
@@ -97,7 +100,9 @@ function namedLoads(
     reports?.delete(power);
     const report = ahead ? replayed(ahead, run.warn) : readPower(source, run.warn);
     const part =
-      'names' in report ? instanceLoads(run, report, physical, allowUnmatched) : spreadTotals(run, report, physical);
+      'names' in report
+        ? instanceLoads(run, report, physical, allowUnmatched, matcher)
+        : spreadTotals(run, report, physical);
     return { ...part, statedVolts: reportedVolts(head).map((stated) => ({ ...stated, file: power })) };
   }
   if (options.clock === undefined) throw inputError(642, '--lib needs a clock', 'Add --clock, as in 500MHz or 2ns');

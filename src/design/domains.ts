@@ -125,6 +125,10 @@ class CellList {
     return this.keys.length;
   }
 
+  reserve(more: number): void {
+    for (const list of [...this.starts, ...this.nodes, this.keys]) list.reserve(2 * more);
+  }
+
   /** How the cells from here on are named by their keys. */
   nameBy(name: (key: number) => string): void {
     this.namers.push({ first: this.count, name });
@@ -162,6 +166,7 @@ function addInstances(
   physical: PhysicalDesign,
 ): void {
   if (!power || !ground) return;
+  cells.reserve(Math.min(power.component.length, ground.component.length));
   cells.nameBy((component) => physical.layout.components.names.get(component));
   for (let row = 0, other = 0; row < power.component.length; row++) {
     const component = power.component[row];

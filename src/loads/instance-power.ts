@@ -9,6 +9,7 @@ import { counted, listed, shown } from '../model/units.ts';
 import type { RunContext } from '../pool/context.ts';
 import { canDrawPower } from './drawing-cells.ts';
 import type { LoadPart } from './loads.ts';
+import type { PowerTargets } from './row-matching.ts';
 import { matchRows, rowOrigin } from './row-matching.ts';
 
 export function instanceLoads(
@@ -16,6 +17,7 @@ export function instanceLoads(
   powers: PowerReport,
   physical: PhysicalDesign,
   allowUnmatched: boolean,
+  matcher?: PowerTargets['matcher'],
 ): LoadPart {
   const { technology, layout } = physical;
   const { components, divider, design } = layout;
@@ -24,7 +26,7 @@ export function instanceLoads(
   const { target, match } = matchRows(
     run,
     powers,
-    { noun: 'instance', names: components.names, divider, design, canDraw, groups: layout.blockInstances },
+    { noun: 'instance', names: components.names, divider, design, matcher, canDraw, groups: layout.blockInstances },
     allowUnmatched,
   );
 

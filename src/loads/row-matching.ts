@@ -22,6 +22,7 @@ export interface PowerTargets {
   names: NameList;
   divider?: string;
   design?: string;
+  matcher?: typeof matchNames;
   canDraw(target: number): boolean;
   /** A row for one of these stands for all that is inside it. */
   groups?: BlockInstance[];
@@ -41,7 +42,7 @@ export function matchRows(
 ): { target: Int32Array; match: PowerMatch } {
   const { names, watts } = powers;
   zeroUnusable(run, powers, allowed);
-  const target = matchNames(names, targets.names, targets.divider, targets.design);
+  const target = (targets.matcher ?? matchNames)(names, targets.names, targets.divider, targets.design);
   const doubtful = target.indexOf(AMBIGUOUS);
   if (doubtful >= 0) {
     const text = `${shown(names.get(doubtful))} fits several ${targets.noun}s that differ only in escapes or dividers`;

@@ -65,6 +65,17 @@ export function matchNames(
   return found;
 }
 
+/** `matchNames` for one design and several lists. The power files of a design's modes mostly list the very same names. */
+export function rememberingMatcher(): typeof matchNames {
+  let last: { names: PackedNames; targets: NameList; found: Int32Array } | undefined;
+  return (given, targets, divider, design) => {
+    const names = given instanceof PackedNames ? given : packNames(given);
+    if (last?.targets !== targets || !last.names.equals(names))
+      last = { names, targets, found: matchNames(names, targets, divider, design) };
+    return last.found;
+  };
+}
+
 function matchExactly(names: NameBytes, targets: NameList): Int32Array {
   const found = new Int32Array(names.count);
   if (!(targets instanceof NameTable))

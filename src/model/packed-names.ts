@@ -35,6 +35,12 @@ export class PackedNames {
     this.offsets.push(size);
   }
 
+  equals(other: PackedNames): boolean {
+    const ends = (names: PackedNames): Buffer => Buffer.from(names.offsets.data.buffer, 0, 4 * names.offsets.length);
+    const size = this.offsets.data[this.count];
+    return ends(this).equals(ends(other)) && this.bytes.compare(other.bytes, 0, size, 0, size) === 0;
+  }
+
   contents(): NameBytes {
     return { count: this.count, bytes: this.bytes, bounds: new Uint32Array(this.offsets.data.buffer) };
   }

@@ -5,6 +5,7 @@ import { Pool } from '../../src/pool/pool.ts';
 import { factorize } from '../../src/solve/direct.ts';
 import { IterativeSolver, solveOnce } from '../../src/solve/iterative.ts';
 import { Multigrid, teamFor } from '../../src/solve/multigrid/solver.ts';
+import { Team } from '../../src/solve/multigrid/team.ts';
 import { withStars } from '../../src/solve/multigrid/triangles.ts';
 import { solveStatic } from '../../src/solve/static.ts';
 import type { GroundedNetwork } from '../../src/solve/system.ts';
@@ -88,6 +89,14 @@ describe('multigrid', () => {
       team.dismiss();
       await pool.close();
     }
+  });
+
+  it('gives the same bits where it must be sparing with addresses', () => {
+    const { system, amps } = mesh(400, 400, { decades: 2 });
+    const sparing = new Team(2 ** 31, 2 ** 28);
+    expect(sparing.isShortOfAddresses).toBe(true);
+    const usual = new Multigrid(system).solve(amps, 1e-8);
+    expect(relativeError(new Multigrid(system, sparing).solve(amps, 1e-8), usual)).toBe(0);
   });
 
   it('gives the same bits in the memory that another solve has left', async () => {

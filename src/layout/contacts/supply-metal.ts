@@ -31,14 +31,15 @@ export class SupplyMetal {
   private readonly kind = new IntList();
   private readonly parts: (CellParts | undefined)[];
 
-  constructor(design: PhysicalDesign) {
+  /** It has the wiring of the wanted layers, by default all. */
+  constructor(design: PhysicalDesign, isWanted?: (layer: number) => boolean) {
     const { layout } = design;
     const { components } = layout;
     this.design = design;
     this.cellPinLayers = cellPinLayers(design);
     const routes = layout.signalWiring?.wires.count ?? 0;
     this.bins = new ShapeBins(layout.die, (layer) => routes + (this.cellPinLayers[layer] ? components.count : 0));
-    this.wiring = new WiringShapes(design);
+    this.wiring = new WiringShapes(design, isWanted);
     this.pins = pinClassesOf(design);
     this.parts = new Array(8 * this.pins.classes.length).fill(undefined);
     this.kinds = layout.nets.map((net) => netKind(design, net));

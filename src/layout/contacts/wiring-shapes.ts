@@ -30,9 +30,10 @@ export class WiringShapes {
   /** By via and orientation, about the via's origin. */
   private readonly enclosures: (Shape[] | undefined)[] = [];
 
-  constructor(design: PhysicalDesign) {
+  /** It passes over the layers that are not wanted. */
+  constructor(design: PhysicalDesign, isWanted: (layer: number) => boolean = () => true) {
     this.design = design;
-    this.isMetal = design.technology.layers.map(({ kind }) => kind === 'routing');
+    this.isMetal = design.technology.layers.map(({ kind }, layer) => kind === 'routing' && isWanted(layer));
   }
 
   forEach({ wires, vias, shapes }: Wiring, visit: ShapeVisitor): void {

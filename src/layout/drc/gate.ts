@@ -1,4 +1,5 @@
 // The gate that every written DEF passes: no violation, short or open that the input did not have.
+
 import { rulesOf } from '../../model/design-rules.ts';
 import type { Warn } from '../../model/errors.ts';
 import { reportAll } from '../../model/findings.ts';
@@ -9,6 +10,7 @@ import { scaleShape } from '../../model/shapes.ts';
 import { counted, pointText } from '../../model/units.ts';
 import { isBondMaster, netKind } from '../connections.ts';
 import { type Conductor, findContacts } from '../contacts/index.ts';
+import { SupplyMetal } from '../contacts/supply-metal.ts';
 import { Obstacles } from '../obstacles.ts';
 import { RectIndex } from '../rect-index.ts';
 import { Surplus } from './changes.ts';
@@ -86,6 +88,15 @@ function newShorts(
   const isReached = edited.technology.masters.map(({ pins }) =>
     pins.some(({ ports }) => ports.some(({ shapes }) => shapes.some(({ layer }) => changed[layer].length > 0))),
   );
+  // A cell's pin may join the metal of an edited layer to that of another.
+  const ofPins = new Set(
+    edited.technology.masters.flatMap(({ pins }, master) =>
+      isReached[master]
+        ? pins.flatMap(({ ports }) => ports.flatMap(({ shapes }) => shapes.map(({ layer }) => layer)))
+        : [],
+    ),
+  );
+  const matters = (layer: number): boolean => changed[layer].length > 0 || ofPins.has(layer);
   const shortsOf = (design: PhysicalDesign): Violation[] => {
     const { master, names } = design.layout.components;
     const nameOf = ({ net, component, pin }: Conductor): string =>
@@ -93,7 +104,7 @@ function newShorts(
     // A bump on no net joins whatever it lies on. The rule checker knows which net that was in the input.
     const isLooseBond = ({ net, component }: Conductor): boolean =>
       net === undefined && component !== undefined && isBondMaster(design.technology.masters[master[component]]);
-    return findContacts(design, (component) => !isReached[master[component]])
+    return findContacts(design, (component) => !isReached[master[component]], new SupplyMetal(design, matters))
       .shorts.filter(({ b, layer, rect }) => !isLooseBond(b) && isEdited(layer, rect))
       .map(({ a, b, layer, rect }) => {
         const nets = [a, b].flatMap(({ net }) => net ?? []);

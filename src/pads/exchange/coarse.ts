@@ -1,10 +1,3 @@
-// A small stand-in for a network that is too large to factor, which a solve of the real one keeps honest.
-//
-// The die is cut into square bins, and the metal that is connected within a bin becomes one node. A branch that leaves
-// a bin is stretched to run from the middle of one node to that of the next. What this loses, the crowding of current
-// at a pad and the drop along the finest wires, comes back as a resistance at each site and an offset at each node,
-// both measured so that the stand-in repeats the last real solve.
-import { asDoubles } from '../../model/arrays.ts';
 import { DisjointSets } from '../../model/disjoint-sets.ts';
 import type { Network, PowerNet } from '../../model/network.ts';
 import { IterativeSolver } from '../../solve/iterative.ts';
@@ -54,9 +47,7 @@ export class CoarseView {
     this.label = label;
     this.sizes = new Float64Array(count);
     for (let node = 0; node < label.length; node++) this.sizes[label[node]]++;
-    const [x, y] = [nodes.x, nodes.y].map((values) =>
-      this.totals(asDoubles(values)).map((total, at) => total / this.sizes[at]),
-    );
+    const [x, y] = [nodes.x, nodes.y].map((values) => this.totals(values).map((total, at) => total / this.sizes[at]));
 
     const stretched = ({ from, to, siemens }: Network): Network => {
       const joined = new Map<number, number>();
@@ -153,7 +144,7 @@ export class CoarseView {
     return volts.map((value, node) => value + gap[islands.label[node]] / size[islands.label[node]]);
   }
 
-  private totals(values: Float64Array): Float64Array {
+  private totals(values: ArrayLike<number>): Float64Array {
     const { label } = this;
     const totals = new Float64Array(this.sizes.length);
     for (let node = 0; node < label.length; node++) totals[label[node]] += values[node];

@@ -31,7 +31,7 @@ export function buildLevels(team: Team, finest: Matrix): Level[] {
     const { nodeCount, rows, ground } = matrix;
     const [ohms, amps, rough, volts] = [0, 1, 2, 3].map(() => heap.allocate(8 * nodeCount));
     const level: Level = { ...matrix, ohms, amps, rough, volts, weights: 0, starts: 0, followers: 0 };
-    matrix = coarsen(team, level);
+    matrix = coarsen(team, level, levels.length === 0);
     const { failed } = team.run('prepareSmoother', nodeCount, rows, ground, ohms);
     if (failed || levels.push(level) > MOST_LEVELS) throw breakdownError('broke down');
     // The smoother has what it needs in `ohms`.
@@ -40,7 +40,7 @@ export function buildLevels(team: Team, finest: Matrix): Level[] {
   return levels;
 }
 
-function coarsen(team: Team, level: Level): Matrix | undefined {
+function coarsen(team: Team, level: Level, isFinest: boolean): Matrix | undefined {
   const { heap } = team;
   // The cycle's vectors are free until the first solve.
   const { nodeCount, entryCount, rows, ground, amps: index, rough: anchor } = level;
@@ -51,6 +51,7 @@ function coarsen(team: Team, level: Level): Matrix | undefined {
   const keptCount = team.runAlone('numberKept', nodeCount, index).count;
   if (keptCount === 0) return undefined;
 
+  if (isFinest) team.reserveScratch(1, keptCount);
   const weights = heap.allocate(16 * nodeCount);
   team.run('groupStrong', nodeCount, rows, ground, index, anchor);
   team.run('interpolate', nodeCount, rows, ground, index, anchor, weights);

@@ -4,7 +4,7 @@ import { inputError } from '../../model/errors.ts';
 import { breakdownError, type GroundedNetwork } from '../system.ts';
 import { Assembly } from './assemble.ts';
 import { buildLevels, cycle, type Level } from './hierarchy.ts';
-import { type Reduction, reduce } from './reduce.ts';
+import { forStars, type Reduction, reduce } from './reduce.ts';
 import { Team } from './team.ts';
 import { withStars } from './triangles.ts';
 
@@ -60,10 +60,11 @@ export class Multigrid {
       throw inputError(706, 'A load is not a finite number', 'Check the powers and the voltage');
     }
     this.assembly.sweepChains('spreadChains', x);
-    for (const { stars, count } of rounds) team.runAlone('spreadStars', count, stars, x);
+    for (const round of rounds) forStars(team, round, (count, stars) => team.runAlone('spreadStars', count, stars, x));
     this.iterate(tolerance, guess !== undefined);
     team.run('returnKept', matrix.nodeCount, names, x, this.drops);
-    for (const { stars, count } of rounds.toReversed()) team.run('solveStars', count, stars, x);
+    for (const round of rounds.toReversed())
+      forStars(team, round, (count, stars) => team.run('solveStars', count, stars, x));
     this.assembly.sweepChains('solveChains', x);
     return whole.subarray(0, nodeCount);
   }

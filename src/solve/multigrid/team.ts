@@ -30,6 +30,8 @@ const HEADROOM = 1.125;
 export class Team {
   readonly heap: Heap;
   readonly ballast: ArrayBuffer;
+  /** Whether the work may well come near to what 32 bits can address. */
+  readonly isShortOfAddresses: boolean;
   private readonly memory: WebAssembly.Memory;
   private readonly member: Member;
   private readonly mostMembers: number;
@@ -48,8 +50,9 @@ export class Team {
     }
     this.heap = new Heap(BOARD_END, aligned(bytes));
     this.ballast = ballast(this.isUsed ? 0 : likelyBytes);
+    this.isShortOfAddresses = likelyBytes >= 2 ** 31;
     // Each member's scratch space takes up about a tenth as many addresses again.
-    this.mostMembers = likelyBytes < 2 ** 30 ? MOST_PARTS : likelyBytes < 2 ** 31 ? 4 : 2;
+    this.mostMembers = this.isShortOfAddresses ? 2 : likelyBytes < 2 ** 30 ? MOST_PARTS : 4;
     this.member = new Member(this.memory, 0);
     this.member.words[WORD.members] = 1;
   }
@@ -83,6 +86,10 @@ export class Team {
     return new Float64Array(this.memory.buffer, address, length);
   }
 
+  bytes(address: number, length: number): Uint8Array {
+    return new Uint8Array(this.memory.buffer, address, length);
+  }
+
   int32(address: number, length: number): Int32Array {
     return new Int32Array(this.memory.buffer, address, length);
   }
@@ -94,15 +101,14 @@ export class Team {
     return address;
   }
 
-  /** Gives each member what it needs to add up rows of `columnCount` columns. */
-  reserveScratch(columnCount: number): void {
+  /** Gives each member what it needs to add up rows of `columnCount` columns: the first or second of its `Sums`. */
+  reserveScratch(which: 0 | 1, columnCount: number): void {
     const { words } = this.member;
     const length = columnCount + 4096;
-    for (let field = 0; field < 4 * words[WORD.members]; field++) {
-      const wordCount = (field % 2 === 0 ? 2 : 1) * length;
-      const address = this.heap.reserve(4 * wordCount);
-      if (this.isUsed) this.int32(address, wordCount).fill(0);
-      words[WORD.scratch + field] = address;
+    for (let rank = 0; rank < words[WORD.members]; rank++) {
+      const [values, list] = [8, 4].map((bytes) => this.heap.reserve(bytes * length));
+      if (this.isUsed) this.float64(values, length).fill(0);
+      words.set([values, list], WORD.scratch + 4 * rank + 2 * which);
     }
   }
 
@@ -133,7 +139,10 @@ export class Team {
     const partCount = this.cut(rowCount, partsOf(rowCount));
     const built = { blocks: [] as number[], bytes: 0 };
     let parts = Array.from({ length: partCount }, (_, part) => WORD.parts + part * PART_WORDS);
-    for (let size = Math.ceil(bytes / partCount) + 1024; parts.length > 0; size *= 2) {
+    // Blocks that are filled to their ends leave no gaps between them, at the price of more calls.
+    const [calls, growth] = this.isShortOfAddresses ? [8, 1.1] : [1, 2];
+    for (let bytesEach = bytes / partCount / calls + 1024; parts.length > 0; bytesEach *= growth) {
+      const size = Math.ceil(bytesEach);
       const blocks = parts.map((at) => {
         const block = this.heap.allocate(size);
         words[at + PART.cursor] = block;
