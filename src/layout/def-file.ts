@@ -2,6 +2,8 @@
 
 import { type ByteSource, piecesSource, type Sink } from '../model/bytes.ts';
 import type { Components, Layout } from '../model/layout.ts';
+import { matchExactly } from '../model/match-names.ts';
+import { bytesOfNames } from '../model/packed-names.ts';
 import type { PhysicalDesign } from '../model/placed.ts';
 import type { Technology } from '../model/technology.ts';
 import { editDef } from './def/editor.ts';
@@ -83,11 +85,11 @@ export class Renumbering {
   /** `added` is the value of a new component. */
   carried(values: Float64Array, added: number): Float64Array {
     const { before, after } = this;
-    this.origins ??= new Int32Array(after.count).map((_, component) =>
-      component < before.count && before.names.get(component) === after.names.get(component)
-        ? component
-        : before.names.find(after.names.get(component)),
-    );
-    return Float64Array.from(this.origins, (origin) => (origin < 0 ? added : values[origin]));
+    this.origins ??= matchExactly(bytesOfNames(after.names), before.names);
+    const { origins } = this;
+    const carried = new Float64Array(origins.length);
+    for (let component = 0; component < carried.length; component++)
+      carried[component] = origins[component] < 0 ? added : values[origins[component]];
+    return carried;
   }
 }

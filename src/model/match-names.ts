@@ -76,7 +76,8 @@ export function rememberingMatcher(): typeof matchNames {
   };
 }
 
-function matchExactly(names: NameBytes, targets: NameList): Int32Array {
+/** The index in `targets` of each name as it is spelled, or `UNMATCHED`. */
+export function matchExactly(names: NameBytes, targets: NameList): Int32Array {
   const found = new Int32Array(names.count);
   if (!(targets instanceof NameTable))
     return found.map((_, row) => targets.find(names.bytes.toString('utf8', names.bounds[row], names.bounds[row + 1])));
