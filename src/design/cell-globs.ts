@@ -5,7 +5,7 @@ import { componentOutline } from '../layout/pad-cells.ts';
 import { bondsOf, railParts } from '../layout/pads/bonds.ts';
 import { inputError } from '../model/errors.ts';
 import { boundsOf } from '../model/geometry.ts';
-import { globMatcher } from '../model/glob.ts';
+import { globMatcher, listMatcher } from '../model/glob.ts';
 import { UNPLACED } from '../model/layout.ts';
 import type { PhysicalDesign } from '../model/placed.ts';
 import { middleX, middleY, Rects } from '../model/rects.ts';
@@ -44,10 +44,10 @@ export function cellsByNet(
 function matching({ technology, layout: { components } }: PhysicalDesign, glob: string, flag: string): number[] {
   const isMatch = globMatcher(glob);
   const masterMatches = technology.masters.map(({ name }) => isMatch(name));
+  const nameMatches = listMatcher(glob, components.names);
   const found: number[] = [];
   for (let i = 0; i < components.count; i++) {
-    if (components.status[i] !== UNPLACED && (masterMatches[components.master[i]] || isMatch(components.names.get(i))))
-      found.push(i);
+    if (components.status[i] !== UNPLACED && (masterMatches[components.master[i]] || nameMatches(i))) found.push(i);
   }
   if (found.length > 0) return found;
 

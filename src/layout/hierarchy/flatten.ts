@@ -2,6 +2,7 @@
 // their indices, so an edit of the flat layout is one of the top. A block's own instance stays, without pins.
 
 import { inputError, type Warn } from '../../model/errors.ts';
+import type { Rect } from '../../model/geometry.ts';
 import { cellPlacement, type Transform, transformRect, transformShape } from '../../model/geometry.ts';
 import {
   type BlockInstance,
@@ -189,13 +190,19 @@ class Flattener {
 
   private movedComponents(layout: Layout, t: Transform): Components {
     const { components, dbuPerUm } = layout;
-    const inBlock = { technology: this.physical.technology, layout };
     const turned = turnedOrientations(t);
     const [x, y] = [new Int32Array(components.count), new Int32Array(components.count)];
-    for (let component = 0; component < components.count; component++) {
-      const outline = transformRect(t, outlineOf(placementOf(inBlock, component), dbuPerUm));
-      x[component] = outline.x0;
-      y[component] = outline.y0;
+    const turnsOnly = { ...t, dx: 0, dy: 0 };
+    /** By master and orientation, the outline of a cell at the origin, turned with the block. */
+    const outlines: Rect[] = [];
+    for (let cell = 0; cell < components.count; cell++) {
+      const key = 8 * components.master[cell] + components.orientation[cell];
+      outlines[key] ??= transformRect(
+        turnsOnly,
+        outlineOf({ ...placementOf({ technology: this.physical.technology, layout }, cell), x: 0, y: 0 }, dbuPerUm),
+      );
+      x[cell] = t.xx * components.x[cell] + t.xy * components.y[cell] + t.dx + outlines[key].x0;
+      y[cell] = t.yx * components.x[cell] + t.yy * components.y[cell] + t.dy + outlines[key].y0;
     }
     return { ...components, x, y, orientation: components.orientation.map((own) => turned[own]) };
   }
