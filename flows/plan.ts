@@ -39,7 +39,7 @@ export function plan(options: PlanOptions, observer?: Observer): Promise<PlanSum
       keepSpreader: droop !== undefined,
       netsAreNamed: namedNets(settings).length > 0,
     };
-    const candidates = await run.timed('extract', () => findCandidates(design, building, run.warn));
+    const candidates = await run.timed('extract', () => findCandidates(run, design, building));
     const networks = candidates.map(({ supplied }) => supplied.map(({ net }) => net));
     const request: PlanRequest = {
       design,

@@ -1,6 +1,7 @@
 // From tables, globs and patterns to each net's sites, on its network.
 
-import type { Design, NetSpec, SourceChoice } from '../design/design.ts';
+import type { Design, NetSpec, SourceChoice, SupplyRequest } from '../design/design.ts';
+import { supplyEach } from '../design/design.ts';
 import { layoutNet } from '../design/layout-design.ts';
 import type { SolvedCase } from '../design/solve.ts';
 import { sourcesByNet } from '../design/sources.ts';
@@ -11,6 +12,7 @@ import type { PhysicalDesign } from '../model/placed.ts';
 import type { SiteEntry } from '../model/sites.ts';
 import { counted, listed } from '../model/units.ts';
 import { type FreeSiteOptions, findPadConnections, type PadConnection } from '../pads/sites/index.ts';
+import type { RunContext } from '../pool/context.ts';
 
 /** Where pads may go. */
 export interface SiteRequest extends FreeSiteOptions {
@@ -56,7 +58,11 @@ export interface NetCandidates {
 }
 
 /** A net with no site is passed over, unless the user named it or the drop across a cell needs it. */
-export function findCandidates(design: Design, request: SiteRequest, warn: Warn): NetCandidates[] {
+export async function findCandidates(
+  { warn, pool }: RunContext,
+  design: Design,
+  request: SiteRequest,
+): Promise<NetCandidates[]> {
   const { padOhms, candidateRows: entries } = request;
   const staying = request.stayingRows.map(
     (entry): SiteEntry => ({ ...entry, status: entry.status === 'forbidden' ? 'forbidden' : 'fixed' }),
@@ -70,9 +76,13 @@ export function findCandidates(design: Design, request: SiteRequest, warn: Warn)
     warn,
   );
   const dropped: DroppedSiteSummary[] = [];
-  const offered = design.nets.flatMap((spec) => {
+  const placed = design.nets.map((spec) => {
     const [ownFixed, ownFree] = [fixed, free].map((choices) => choices.get(spec.name) as SourceChoice);
-    const candidates = netCandidates(design, spec, ownFixed, ownFree, request, warn);
+    return placeSites(design, spec, ownFixed, ownFree, request, warn);
+  });
+  const supplies = await supplyEach(design, placed, pool);
+  const offered = placed.flatMap(({ onNetwork }, index) => {
+    const candidates = onNetwork(supplies[index](warn));
     if (candidates.sites.length === 0) dropped.push(...candidates.dropped);
     return candidates.sites.length > 0 ? [candidates] : [];
   });
@@ -120,14 +130,15 @@ function asItIs(design: Design, spec: NetSpec, padOhms: number, warn: Warn): Net
   return [{ spec, supplied, sources, sites, forbiddenCells: [], dropped: [], staysAsItIs: true }];
 }
 
-function netCandidates(
+/** What is to be extracted for a net's sites, and what then puts them on its network. */
+function placeSites(
   design: Design,
   spec: NetSpec,
   fixed: SourceChoice,
   free: SourceChoice,
   request: SiteRequest,
   warn: Warn,
-): NetCandidates {
+): SupplyRequest & { onNetwork(supplied: SuppliedNet[]): NetCandidates } {
   const { physical } = design;
   // A row of --pads takes the place of the candidate of the same name.
   const stayingNames = new Set(fixed.entries.map(({ name }) => name));
@@ -151,8 +162,7 @@ function netCandidates(
   const allowed = entries.filter(({ status, component }) => status !== 'forbidden' && isFirst(component));
   const cells = [...fixed.cells, ...free.cells].filter(isFirst);
   const sources = { entries: allowed, cells, own: false, ohms: free.ohms };
-  const supplied = design.supply(spec, sources, warn);
-  const sites = (supplied[0]?.sources ?? []).map((source): Candidate => {
+  const siteOf = (source: NetSource): Candidate => {
     const site = source.entry && unbuilt?.get(source.entry);
     if (site) {
       const { siteXUm, siteYUm, clashesWith } = site.padConnection;
@@ -160,8 +170,12 @@ function netCandidates(
     }
     const status = stayingCells.has(source.component ?? -1) ? 'fixed' : source.status;
     return { ...source, status, padOhms: source.ohms };
-  });
-  return { spec, supplied, sources, sites, forbiddenCells: [...forbiddenCells], dropped };
+  };
+  const onNetwork = (supplied: SuppliedNet[]): NetCandidates => {
+    const sites = (supplied[0]?.sources ?? []).map(siteOf);
+    return { spec, supplied, sources, sites, forbiddenCells: [...forbiddenCells], dropped };
+  };
+  return { net: spec, choice: sources, onNetwork };
 }
 
 /** The same sites, on a ring in which these pad cells pass no current on to the core unless they are bonded. */

@@ -1,6 +1,7 @@
 // What a plan really gives. For a layout that is the written DEF, read back and fed by its own pins, as `analyze` will.
 
 import type { Design, LayoutOptions } from '../design/design.ts';
+import { supplyEach } from '../design/design.ts';
 import { layoutNet } from '../design/layout-design.ts';
 import { designAfterEdit } from '../design/read-back.ts';
 import { type SolvedCase, solveCases, solveNet } from '../design/solve.ts';
@@ -52,14 +53,16 @@ export async function solvePlan(
   const def = await run.timed('read', () => given.edited(edits));
   const planned = designAfterEdit(design, def.physical, options);
   const renumbering = new Renumbering(given.physical, def.physical);
-  for (const { candidates, chosen } of choices) {
+  const choice = { entries: [], cells: [], own: true, ohms: 0, withoutPackage: true };
+  const requests = changed.map(({ candidates }) => ({ net: candidates.spec, choice }));
+  const supplies = await run.timed('extract', () => supplyEach(planned, requests, run.pool));
+  for (const each of choices) {
+    const { candidates, chosen } = each;
     if (candidates.staysAsItIs) {
       nets.push(await solveNet(run, planned, candidates.spec, candidates.sources));
       continue;
     }
-    const supplied = await run.timed('extract', () =>
-      planned.supply(candidates.spec, { entries: [], cells: [], own: true, ohms: 0, withoutPackage: true }, () => {}),
-    );
+    const supplied = await run.timed('extract', () => supplies[changed.indexOf(each)](() => {}));
     const named = asChosen(supplied, chosen, candidates.spec.name, renumbering);
     nets.push(
       await solveCases(

@@ -143,6 +143,8 @@ export class Pool {
       maxThreads: this.threads,
       idleTimeout: Infinity,
       recordTiming: false,
+      // Piscina would load a task with `require`, and ending a worker in the midst of that aborts the whole process.
+      execArgv: process.features.require_module ? ['--no-experimental-require-module'] : undefined,
       resourceLimits: { maxOldGenerationSizeMb: Math.floor(totalmem() / 2 ** 20), stackSizeMb: 8 },
     });
     // A worker that dies while idle is replaced, and one that dies at work fails its task.

@@ -54,6 +54,16 @@ describe('the pool', () => {
     expect(await lost).toBeInstanceOf(PdnError);
   });
 
+  it('loads no task with require, in the midst of which a worker cannot be ended', async () => {
+    const pool = new Pool(2);
+    const isRequired = await pool.run(
+      defineTask('../../test/pool/how-loaded', () => true),
+      undefined,
+    );
+    await pool.close();
+    expect(isRequired).toBe(false);
+  });
+
   it('stops a running task when its signal is aborted', async () => {
     const controller = new AbortController();
     const pool = new Pool(2, controller.signal);

@@ -89,7 +89,8 @@ describe('a run on several threads', () => {
 
   it("gives the same plan, and the same check's page", async () => {
     const design = { ...fixture('wirebond'), power: 'fixtures/wirebond/power.csv', padResistance: 0.1 };
-    const { files } = await expectAlike(plan, { ...design, candidateCells: 'PAD_V*' });
+    const { files, tasks } = await expectAlike(plan, { ...design, candidateCells: 'PAD_V*', ringPitch: 100 });
+    expect(tasks).toContain('supply');
     expect(files).toHaveProperty(['design.def']);
     vi.restoreAllMocks();
     expect((await expectAlike(check, { ...fixture('wirebond'), effectiveResistance: true })).tasks).toEqual([
