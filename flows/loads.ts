@@ -10,6 +10,7 @@ import { combineLoads, copyOfPart } from '../src/loads/combine.ts';
 import { instanceLoads } from '../src/loads/instance-power.ts';
 import { estimatedLoads } from '../src/loads/liberty-estimate.ts';
 import type { LoadPart, Loads } from '../src/loads/loads.ts';
+import { matchAhead } from '../src/loads/match-ahead.ts';
 import type { PowerTargets } from '../src/loads/row-matching.ts';
 import { spreadTotals } from '../src/loads/spread-totals.ts';
 import { sum } from '../src/model/arrays.ts';
@@ -37,12 +38,27 @@ export interface KnownLoads {
 /** About the size of a row of a power file. */
 const ROW_BYTES = 30;
 
-/** Workers start on the scenarios' power files. The function gives them once they are read. */
-export async function readPowerAhead(run: Run, scenarios: LoadSettings[]): Promise<() => Promise<KnownLoads>> {
+/** Workers read the scenarios' power files while `read` runs, and match the first with its layout while `audit` does. */
+export async function besidePowerFiles<Audited>(
+  run: Run,
+  scenarios: LoadSettings[],
+  read: () => PhysicalDesign,
+  audit: (physical: PhysicalDesign) => Audited,
+): Promise<[Audited, KnownLoads]> {
   const named = scenarios.flatMap(({ power, floorplan }) => (floorplan === undefined ? (power ?? []) : []));
   const paths = [...new Set(named)].filter((path) => run.bytesOnDisk(path) > 0);
-  const batch = await run.pool.offer(powerTask, paths, sum(paths.map((path) => run.bytesOnDisk(path))) / ROW_BYTES);
-  return async () => ({ reports: new Map((await batch.finish()).map((report, index) => [paths[index], report])) });
+  const rows = sum(paths.map((path) => run.bytesOnDisk(path))) / ROW_BYTES;
+  const first = await run.pool.offer(powerTask, paths.slice(0, 1), rows);
+  const others = await run.pool.offer(powerTask, paths.slice(1), rows);
+  const physical = read();
+  const [report] = await first.finish();
+  const names =
+    report && 'value' in report.outcome && 'names' in report.outcome.value ? report.outcome.value.names : undefined;
+  const matching = await matchAhead(run.pool, names, physical.layout);
+  const audited = audit(physical);
+  const matcher = await matching();
+  const files = [report, ...(await others.finish())];
+  return [audited, { reports: new Map(paths.map((path, index) => [path, files[index]])), matcher }];
 }
 
 export function hasLoads(options: LoadSettings): boolean {

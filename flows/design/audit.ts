@@ -20,19 +20,27 @@ import type { DesignSettings } from '../options/design.ts';
 import type { Run } from '../run.ts';
 import { readPhysical } from './read.ts';
 
-/** The layout with the rows of `--pads`, both audited. `signals` says what to keep of the DEF's signal nets. */
-export function readAudited(
-  run: Run,
-  settings: DesignSettings & SiteFiles & { fixedOnly?: boolean },
-  signals: Pick<DefOptions, 'signalNets' | 'signalWiring'> = {},
-): { physical: PhysicalDesign; pads: SiteEntry[]; metal: SupplyMetal } {
+type AuditSettings = DesignSettings & SiteFiles & { fixedOnly?: boolean };
+type Signals = Pick<DefOptions, 'signalNets' | 'signalWiring'>;
+
+/** With the signal routes, which the audit needs. `signals` says what to keep of the DEF's signal nets. */
+export function readForAudit(run: Run, settings: AuditSettings, signals: Signals = {}): PhysicalDesign {
   const ties = settings.tie.size > 0 ? settings.tie : undefined;
   const read = readPhysical(
     run,
     { ...settings, rc: undefined, rcCorner: undefined },
     { ...signals, signalWiring: signals.signalWiring || 'readable', ties },
   );
-  const physical = settings.fixedOnly ? withFixedOnly(read) : read;
+  return settings.fixedOnly ? withFixedOnly(read) : read;
+}
+
+/** The layout with the rows of `--pads`, both audited. */
+export function readAudited(
+  run: Run,
+  settings: AuditSettings,
+  signals: Signals = {},
+  physical = readForAudit(run, settings, signals),
+): { physical: PhysicalDesign; pads: SiteEntry[]; metal: SupplyMetal } {
   const metal = new SupplyMetal(physical);
   const pads = readSiteLists(run, 'pads', settings, { physical, metal, supplyNames: supplyNamesOf(physical) });
   auditLayout(run, metal, settings, pads);

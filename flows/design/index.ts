@@ -8,10 +8,10 @@ import { chosenNets, layoutNets } from '../../src/design/nets.ts';
 import { netsOfNetlist } from '../../src/design/resistive-loads.ts';
 import type { PhysicalDesign } from '../../src/model/placed.ts';
 import type { SiteEntry } from '../../src/model/sites.ts';
-import { readPowerAhead } from '../loads.ts';
+import { besidePowerFiles } from '../loads.ts';
 import type { ElectricalSettings } from '../options/design.ts';
 import type { Run } from '../run.ts';
-import { readAudited, readSiteLists } from './audit.ts';
+import { readAudited, readForAudit, readSiteLists } from './audit.ts';
 import { type HeatInputs, heatedNetlist, heatedScenarios } from './heat.ts';
 import { isNetlist, readNetlist } from './read.ts';
 import { readScenarios, scenarioSettings } from './scenarios.ts';
@@ -48,14 +48,18 @@ export async function readDesign(
     return { design, pads };
   }
 
-  const powerFiles = await readPowerAhead(run, scenarioSettings(options));
-  const { physical: read, pads } = readAudited(run, options, signals);
+  const [{ physical: read, pads }, ahead] = await besidePowerFiles(
+    run,
+    scenarioSettings(options),
+    () => readForAudit(run, options, signals),
+    (physical) => readAudited(run, options, signals, physical),
+  );
   const known = layoutNets(read);
   const chosen = chosenNets(known, options, read.layout.file);
   const { nets, supplied } = readSupplies(run, options, { known, chosen, pads, physical: read });
   checkVoltages(run, nets, pads);
   warnOfNetlessPads(nets, pads, run.warn);
-  const cold = supplied(readScenarios(run, options, read, await powerFiles()));
+  const cold = supplied(readScenarios(run, options, read, ahead));
   adjustLoads?.(read, nets, cold);
   const names = known.map(({ name }) => name);
   for (const { loads } of cold) checkLoads(nets, loads, names, run.warn);

@@ -2,7 +2,6 @@
 
 import type { Scenario } from '../../src/design/design.ts';
 import { inputError } from '../../src/model/errors.ts';
-import { rememberingMatcher } from '../../src/model/match-names.ts';
 import type { PhysicalDesign } from '../../src/model/placed.ts';
 import type { Technology } from '../../src/model/technology.ts';
 import { type KnownLoads, readLoads } from '../loads.ts';
@@ -38,7 +37,7 @@ export function readScenarios(
 ): Scenario[] {
   // Scenarios with one technology share a network and a solver, and no file is read twice.
   const technologies = new Map<string, Technology>();
-  const known = { ...ahead, ...(settings.scenarios.length > 1 && { parts: new Map(), matcher: rememberingMatcher() }) };
+  const known = { ...ahead, parts: settings.scenarios.length > 1 ? new Map() : undefined };
   const technologyOf = (lef: Technology, merged: ElectricalSettings): Technology => {
     const key = JSON.stringify([merged.rc, merged.rcCorner]);
     const technology = technologies.get(key) ?? withRc(run, lef, merged);

@@ -17,7 +17,7 @@ import { middleX, middleY } from '../model/rects.ts';
 import { commonRect } from '../model/shapes.ts';
 import type { Technology, Via } from '../model/technology.ts';
 import type { DensityRules } from '../reliability/density.ts';
-import { ratedAmps } from '../reliability/density.ts';
+import { branchRater } from '../reliability/density.ts';
 import { sideUm } from './net-metal.ts';
 
 export interface PlacedStack {
@@ -167,7 +167,7 @@ export function metalLimitAmps(density: DensityRules, layerName: string, section
     places: { xUm: at, yUm: at, layer, layerNames: [layerName], dieUm: { x0: 0, y0: 0, x1: 0, y1: 0 } },
     metal: { layer, section: Float32Array.of(section), cuts: Int32Array.of(cuts) },
   };
-  return ratedAmps(net as PowerNet, density)?.[0] ?? Infinity;
+  return branchRater(net as PowerNet, density)?.(0) ?? Infinity;
 }
 
 /** How far a stack's metal on a layer reaches from its middle along an axis; never under half the least width. */

@@ -1,6 +1,6 @@
 // Finds one tool's names among another's, whatever their escaping and hierarchy dividers.
 
-import { IntList } from './arrays.ts';
+import { IntList, sharedInt32 } from './arrays.ts';
 import type { NameBytes } from './names.ts';
 import { type NameList, NameTable } from './names.ts';
 import { bytesOfNames, PackedNames, packNames } from './packed-names.ts';
@@ -66,8 +66,12 @@ export function matchNames(
 }
 
 /** `matchNames` for one design and several lists. The power files of a design's modes mostly list the very same names. */
-export function rememberingMatcher(): typeof matchNames {
-  let last: { names: PackedNames; targets: NameList; found: Int32Array } | undefined;
+export function rememberingMatcher(known?: {
+  names: PackedNames;
+  targets: NameList;
+  found: Int32Array;
+}): typeof matchNames {
+  let last = known;
   return (given, targets, divider, design) => {
     const names = given instanceof PackedNames ? given : packNames(given);
     if (last?.targets !== targets || !last.names.equals(names))
@@ -78,7 +82,7 @@ export function rememberingMatcher(): typeof matchNames {
 
 /** The index in `targets` of each name as it is spelled, or `UNMATCHED`. */
 export function matchExactly(names: NameBytes, targets: NameList): Int32Array {
-  const found = new Int32Array(names.count);
+  const found = sharedInt32(names.count);
   if (!(targets instanceof NameTable))
     return found.map((_, row) => targets.find(names.bytes.toString('utf8', names.bounds[row], names.bounds[row + 1])));
   const packed = bytesOfNames(targets);

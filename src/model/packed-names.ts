@@ -36,6 +36,7 @@ export class PackedNames {
   }
 
   equals(other: PackedNames): boolean {
+    if (other === this) return true;
     const ends = (names: PackedNames): Buffer => Buffer.from(names.offsets.data.buffer, 0, 4 * names.offsets.length);
     const size = this.offsets.data[this.count];
     return ends(this).equals(ends(other)) && this.bytes.compare(other.bytes, 0, size, 0, size) === 0;

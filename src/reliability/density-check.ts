@@ -6,7 +6,7 @@ import type { PowerNet } from '../model/network.ts';
 import type { NetResult, ReportTable } from '../model/result.ts';
 import { didYouMean } from '../model/suggest.ts';
 import { counted, listed, ratioText } from '../model/units.ts';
-import { type BranchRatings, branchAmps, branchLayer, type DensityRules, endLoadAmps, ratedAmps } from './density.ts';
+import { type BranchRatings, branchAmps, branchLayer, branchRater, type DensityRules, endLoadAmps } from './density.ts';
 import { nodeText, type ReliabilityFindings, rounded } from './findings.ts';
 
 export interface DensityViolation {
@@ -54,7 +54,7 @@ export function refuseIdleLimits(nets: readonly PowerNet[], rules: DensityRules)
   }
   const isPhysical = nets.some((net) => net.metal);
   for (const limit of limits) {
-    if (nets.some((net) => ratedAmps(net, { ...rules, lefLayers: [], limits: [limit] }))) continue;
+    if (nets.some((net) => branchRater(net, { ...rules, lefLayers: [], limits: [limit] }))) continue;
     // A net may well have no metal on a layer of the technology.
     if (isPhysical && !usesLayer(nets, limit.layer)) continue;
     const mend = isPhysical
@@ -78,14 +78,14 @@ function ratedBranches(
   dropVolts: Float64Array,
   ratings: BranchRatings,
 ): { ratios: Float32Array; over: number[]; checkedBranches: number } {
-  const maxAmps = ratings.ratedAmps;
-  const ratios = sharedFloat32(maxAmps.length);
+  const ratios = sharedFloat32(net.network.from.length);
   const over: number[] = [];
   let checkedBranches = 0;
   for (let branch = 0; branch < ratios.length; branch++) {
-    const isRated = maxAmps[branch] < Infinity;
+    const maxAmps = ratings.ratedAmps(branch);
+    const isRated = maxAmps < Infinity;
     const amps = endLoadAmps(net, ratings, branch) + branchAmps(net.network, dropVolts, branch);
-    ratios[branch] = isRated ? amps / maxAmps[branch] : Number.NaN;
+    ratios[branch] = isRated ? amps / maxAmps : Number.NaN;
     if (isRated) checkedBranches++;
     if (ratios[branch] > 1) over.push(branch);
   }
@@ -111,7 +111,7 @@ export function checkDensity(
       from: net.nodeName(network.from[branch]),
       to: net.nodeName(network.to[branch]),
       current: endLoadAmps(net, ratings, branch) + branchAmps(network, dropVolts, branch),
-      maxCurrent: ratings.ratedAmps[branch],
+      maxCurrent: ratings.ratedAmps(branch),
       ratio: ratios[branch],
     }),
   );

@@ -78,30 +78,18 @@ function lengthOf({ from, to }: Network, { xUm, yUm }: NodePlaces, branch: numbe
   return Math.sqrt(dx * dx + dy * dy);
 }
 
-/** The most current anywhere along each branch, infinite where nothing limits it; undefined if nothing limits any. */
-export function ratedAmps(net: PowerNet, rules: DensityRules): Float64Array | undefined {
+/** The most current anywhere along a branch, infinite where nothing limits it; undefined if nothing limits any. */
+export function branchRater(net: PowerNet, rules: DensityRules): ((branch: number) => number) | undefined {
   const { network, places, metal } = net;
   const { limits = [], lefLayers = [] } = rules;
   const lef = new Map(lefLayers.filter((l) => l.maxAmpsPerUm || l.maxAmpsPerUm2).map((l) => [l.name, l]));
   if (limits.length === 0 && (lef.size === 0 || !metal)) return undefined;
-
-  const maxAmps = sharedFloat64(network.siemens.length);
-  const lastOnLayer = new Int32Array(places?.layerNames.length ?? 0).fill(-1);
-  let limited = false;
-  for (let branch = 0; branch < maxAmps.length; branch++) {
-    // A branch is mostly like the last one on its layer.
-    const last = metal ? lastOnLayer[metal.layer[branch]] : -1;
-    if (metal && last >= 0 && isSameMetal(metal, branch, last)) {
-      maxAmps[branch] = maxAmps[last];
-      continue;
-    }
-    if (metal) lastOnLayer[metal.layer[branch]] = branch;
+  const rate = (branch: number): number => {
     const layer = branchLayer(net, branch);
     const extent = metal ? metalExtent(metal, branch) : { width: 0, area: 0, cut: 0, branch: 1 };
     const sheetOhms = metal ? undefined : rules.sheetOhms?.get(layer);
     if (places && sheetOhms)
       extent.width = sheetOhms * network.siemens[branch] * lengthOf(network, places, branch) * (rules.unitUm ?? 1);
-
     let named = Infinity;
     let general = Infinity;
     for (const limit of limits) {
@@ -109,25 +97,39 @@ export function ratedAmps(net: PowerNet, rules: DensityRules): Float64Array | un
       if (limit.layer === layer) named = Math.min(named, limit.amps * extent[limit.basis]);
       else if (limit.layer === undefined) general = Math.min(general, limit.amps * extent[limit.basis]);
     }
-    let amps = named < Infinity ? named : general;
+    const amps = named < Infinity ? named : general;
     const lefLayer = amps === Infinity ? lef.get(layer) : undefined;
-    if (lefLayer && extent.width > 0) amps = wireLimitAmps(lefLayer, extent.width);
-    if (lefLayer && extent.area > 0) amps = viaLimitAmps(lefLayer, extent.area, extent.cut, rules.lefPerCut);
-    maxAmps[branch] = amps;
-    limited ||= amps < Infinity;
-  }
-  return limited ? maxAmps : undefined;
+    if (lefLayer && extent.area > 0) return viaLimitAmps(lefLayer, extent.area, extent.cut, rules.lefPerCut);
+    return lefLayer && extent.width > 0 ? wireLimitAmps(lefLayer, extent.width) : amps;
+  };
+  const rater = metal && places ? rememberedByLayer(rate, metal, places.layerNames.length) : rate;
+  for (let branch = 0; branch < network.from.length; branch++) if (rater(branch) < Infinity) return rater;
+  return undefined;
+}
+
+/** A branch is mostly like the last one on its layer. */
+function rememberedByLayer(rate: (branch: number) => number, metal: BranchMetal, layerCount: number): typeof rate {
+  const last = new Int32Array(layerCount).fill(-1);
+  const amps = new Float64Array(layerCount);
+  return (branch) => {
+    const layer = metal.layer[branch];
+    if (last[layer] < 0 || !isSameMetal(metal, branch, last[layer])) {
+      last[layer] = branch;
+      amps[layer] = rate(branch);
+    }
+    return amps[layer];
+  };
 }
 
 /** What judging a net's branches needs, whatever its loads. */
 export interface BranchRatings {
-  ratedAmps: Float64Array;
+  ratedAmps(branch: number): number;
   /** For each node, the length of the wires that end there. Missing for a netlist. */
   aroundUm?: Float64Array;
 }
 
 export function branchRatings(net: PowerNet, rules: DensityRules): BranchRatings | undefined {
-  const rated = ratedAmps(net, rules);
+  const rated = branchRater(net, rules);
   return rated && { ratedAmps: rated, aroundUm: lengthsAround(net) };
 }
 
@@ -162,11 +164,11 @@ export function endLoadAmps(
 
 /** The most current of each branch of the network, at which the fed end of its wire is just at the limit, times `margin`. */
 export function limitsOfRatings(net: PowerNet, ratings: BranchRatings, margin = 1): Float64Array {
-  const rated = ratings.ratedAmps;
-  const maxAmps = sharedFloat64(rated.length);
+  const maxAmps = sharedFloat64(net.network.from.length);
   for (let branch = 0; branch < maxAmps.length; branch++) {
+    const rated = ratings.ratedAmps(branch);
     // A wire that its own load overloads keeps a trace of a limit, so that ratios stay finite.
-    maxAmps[branch] = margin * Math.max(rated[branch] - endLoadAmps(net, ratings, branch), 1e-3 * rated[branch]);
+    maxAmps[branch] = margin * Math.max(rated - endLoadAmps(net, ratings, branch), 1e-3 * rated);
   }
   return maxAmps;
 }

@@ -173,7 +173,7 @@ export class Reliability {
     return this.ratings.get(net.network);
   }
 
-  /** After the last check of a net: its ratings take as much memory as its branches. */
+  /** After the last check of a net: its ratings take memory for each node. */
   forgetRatings({ network }: PowerNet): void {
     this.ratings.delete(network);
   }

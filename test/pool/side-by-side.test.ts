@@ -57,7 +57,7 @@ describe('a run on several threads', () => {
     ];
     const pads = 'fixtures/flipchip/candidates.csv';
     const { tasks, files } = await expectAlike(analyze, { ...fixture('flipchip'), scenarios, pads });
-    expect(tasks).toEqual(['page-part', 'power', 'supply', 'table']);
+    expect(tasks).toEqual(['match-names', 'page-part', 'power', 'supply', 'table']);
     expect(Object.keys(files)).toEqual(expect.arrayContaining(['VDD_VSS.iv', 'VSS.branches.csv', 'report.html']));
   });
 

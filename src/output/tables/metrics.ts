@@ -1,8 +1,7 @@
 // The metric keys of OpenROAD and LibreLane, so that their dashboards read a result unchanged.
 import { nodeVolts } from '../../model/network.ts';
 import type { DesignResult } from '../../model/result.ts';
-import { spread } from '../../model/statistics.ts';
-import { loadDrops } from '../html/statistics.ts';
+import { meanLoadDrop } from '../html/statistics.ts';
 
 const ESTIMATE = 'design_powergrid__power__is_estimate';
 const scopeOf = (net: string): string => `net:${net}__corner:default`;
@@ -13,7 +12,7 @@ export function metricsOf(design: DesignResult): Record<string, number> {
   for (const result of design.nets) {
     const { net } = result;
     const worst = result.dropVolts[result.worstNode] ?? 0;
-    const average = spread(loadDrops(result)).mean || 0;
+    const average = meanLoadDrop(result) || 0;
     const scope = scopeOf(net.name);
     metrics[`design_powergrid__drop__worst__${scope}`] = worst;
     metrics[`design_powergrid__drop__average__${scope}`] = average;
