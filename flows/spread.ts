@@ -4,6 +4,7 @@ import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Design } from '../src/design/design.ts';
 import { domainGroups } from '../src/design/domain-groups.ts';
+import { inputError } from '../src/model/errors.ts';
 import { mergeMetrics } from '../src/output/tables/metrics.ts';
 import { fileNamePart } from '../src/output/text/inert.ts';
 import { bestSeed, summariseSeed } from '../src/plan/seeds.ts';
@@ -11,6 +12,7 @@ import { type FarmResult, runOnFarm } from '../src/pool/farm.ts';
 import { withFile } from '../src/pool/system-errors.ts';
 import { mergeParts } from '../src/signoff/merge.ts';
 import type { AnalyzeSummary, PlanSummary, Summary } from './context.ts';
+import { scenarioSettings } from './design/scenarios.ts';
 import type { AnalyzeSettings } from './options/analyze.ts';
 import type { PlanSettings } from './options/plan.ts';
 import type { FlowResult, Run } from './run.ts';
@@ -35,6 +37,9 @@ export function analyzeOnFarm(
     })),
   );
   if (points.length === 1) return undefined;
+  // No task can see that two scenarios have one name.
+  scenarioSettings(settings);
+  demandFiles(run);
   return runOnFarm(run, settings, 'analyze', points, (results: FarmResult<AnalyzeSummary>[]) => {
     const parts = results.map((result, index) => ({ ...points[index], ...adopted(run, result) }));
     const { summary, ofNets, worst } = mergeParts(parts);
@@ -57,6 +62,7 @@ export function analyzeOnFarm(
 }
 
 export function planSeeds(run: Run, settings: PlanSettings): Promise<FlowResult<PlanSummary>> {
+  demandFiles(run);
   const seeds = Array.from({ length: settings.seeds }, (_, index) => settings.seed + index);
   const points = seeds.map((seed) => ({
     name: `seed ${seed}`,
@@ -75,6 +81,14 @@ export function planSeeds(run: Run, settings: PlanSettings): Promise<FlowResult<
     for (const file of files) if (file !== 'inputs.txt') keep(run, folder, file);
     return { method, seed, seeds: tried, design, power, temperature, domains, nets, switches, droop, failures };
   });
+}
+
+function demandFiles({ observer }: Run): void {
+  const [file] = Object.keys(observer.inputs ?? {});
+  if (file !== undefined)
+    throw inputError(1911, 'other processes cannot read an input that is held in memory', 'Write it to a file', {
+      file,
+    });
 }
 
 /** Makes the inputs and messages of another run this one's. */

@@ -40,6 +40,11 @@ it('does not overwrite an input that only the other processes read', async () =>
   expect(readdirSync(out)).toEqual(['design.def']);
 });
 
+it('refuses an input that the other processes would read from the disk instead', async () => {
+  const inputs = { [options.power]: 'instance,power\n' };
+  await expect(plan({ ...options, seeds: 2 }, { inputs })).rejects.toThrow('PDN-1911');
+});
+
 it('ranks a pass over fewer pads, and fewer pads over a lower drop', () => {
   const seeds = [
     { seed: 1, passed: false, ratioToLimit: 0.1 },

@@ -41,6 +41,20 @@ describeWith(['ngspice'], 'the supplies as one circuit', () => {
     expectClose(nets.VSS.worstDrop, oracle.worstDrop('VSS'));
   });
 
+  it('leaves out the ground of other cells from a domain', async () => {
+    // Without its footers, VSS_SW is a ground of its own.
+    const chip = randomChip(9, { FOOTED: 4, IO: 4 }, { VDD: 2, VSS_SW: 2, VIO: 2, VSS: 2 });
+    const oracle = simulate(chip, { volts });
+    for (const [domain, ground] of [
+      ['VDD', 'VSS_SW'],
+      ['VIO', 'VSS'],
+    ]) {
+      const summary = await analyze({ ...chipFiles(chip).options, voltage, domain });
+      expect(Object.keys(summary.nets).sort()).toEqual([domain, ground]);
+      expectAgreement(summary, oracle, [`${domain} ${ground}`]);
+    }
+  });
+
   it('solves one domain alone, with the current of the others in its ground', async () => {
     const chip = gatedChip(8);
     const options = { ...chipFiles(chip).options, voltage, ...SWITCHES };

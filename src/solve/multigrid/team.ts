@@ -36,7 +36,8 @@ export class Team {
   private readonly member: Member;
   private readonly mostMembers: number;
   private readonly isUsed: boolean;
-  private readonly helpers: Promise<unknown>[] = [];
+  /** Whether each has left by itself. One that is being ended may not have stopped yet. */
+  private readonly helpers: Promise<boolean>[] = [];
 
   /** About `likelyBytes` will be used, and `mostBytes` may be. */
   constructor(likelyBytes: number, mostBytes: number) {
@@ -64,7 +65,12 @@ export class Team {
     await pool.start(size - 1);
     // A helper that fails in a part says so on the board; one that never starts is not missed.
     for (let rank = 1; rank < size; rank++)
-      this.helpers.push(pool.run(helperTask, { memory: this.memory, rank }).catch(() => {}));
+      this.helpers.push(
+        pool.run(helperTask, { memory: this.memory, rank }).then(
+          () => true,
+          () => false,
+        ),
+      );
     await setImmediate();
   }
 
@@ -77,8 +83,8 @@ export class Team {
     Atomics.store(this.member.words, WORD.closed, 1);
     this.announce();
     const { memory } = this;
-    void Promise.all(this.helpers).then(() => {
-      vacated = new WeakRef(memory);
+    void Promise.all(this.helpers).then((haveLeft) => {
+      if (haveLeft.every(Boolean)) vacated = new WeakRef(memory);
     });
   }
 
