@@ -8,6 +8,12 @@ import { designLine, netLines } from '../render.ts';
 
 const preload = (): Promise<typeof import('../../flows/plan.ts')> => import('../../flows/plan.ts');
 
+function seedLines({ seed, seeds }: PlanSummary): string[] {
+  if (!seeds) return [];
+  const outcomes = seeds.map(({ pads }) => (pads === undefined ? 'no plan' : counted(pads, 'pad')));
+  return [`seed ${seed} is the best of ${seeds.length}: ${listed(outcomes, 12)}`];
+}
+
 export const planCommand: Command<PlanOptions, PlanSummary> = {
   ...PLAN,
   preload,
@@ -15,14 +21,7 @@ export const planCommand: Command<PlanOptions, PlanSummary> = {
   render: (summary) =>
     [
       designLine(summary),
-      ...(summary.seeds
-        ? [
-            `seed ${summary.seed} is the best of ${summary.seeds.length}, which take ${listed(
-              summary.seeds.map(({ pads }) => String(pads ?? 'no plan')),
-              12,
-            )} pads`,
-          ]
-        : []),
+      ...seedLines(summary),
       ...droopLines(summary),
       ...Object.entries(summary.nets).flatMap(([name, net]) =>
         netLines(summary, name, net, net.switchedFrom ? [] : planLines(net)),

@@ -1,6 +1,7 @@
 import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { planCommand } from '../../bin/commands/plan.ts';
 import { plan } from '../../flows/plan.ts';
 import { bestSeed } from '../../src/plan/seeds.ts';
 import { scratch } from '../support/cli.ts';
@@ -28,6 +29,9 @@ it('keeps the very files of the best seed', async () => {
   expect(seed).toBe(4 + winner);
   expect(seeds?.map(({ ratioToLimit }) => ratioToLimit)).toEqual(drops.map((drop) => drop / 0.03));
   expect({ ...rest, seconds: alone[winner].seconds }).toEqual(alone[winner]);
+  expect(planCommand.render(best)).toContain(`seed ${seed} is the best of 2: 3 pads, 3 pads`);
+  const planless = seeds?.map((each) => ({ ...each, pads: undefined }));
+  expect(planCommand.render({ ...best, seeds: planless })).toContain('of 2: no plan, no plan');
   expect(readdirSync(out)).toEqual(readdirSync(outs[winner]));
   for (const name of best.files)
     expect(readFileSync(join(out, name)).equals(readFileSync(join(outs[winner], name)))).toBe(true);
