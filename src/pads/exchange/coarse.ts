@@ -1,3 +1,9 @@
+// A small stand-in for a network that is too large to factor, which a solve of the real one keeps honest.
+//
+// The die is cut into square bins, and the metal that is connected within a bin becomes one node. A branch that leaves
+// a bin is stretched to run from the middle of one node to that of the next. What this loses, the crowding of current
+// at a pad and the drop along the finest wires, comes back as a resistance at each site and an offset at each node,
+// both measured so that the stand-in repeats the last real solve.
 import { DisjointSets } from '../../model/disjoint-sets.ts';
 import type { Network, PowerNet } from '../../model/network.ts';
 import { IterativeSolver } from '../../solve/iterative.ts';
