@@ -6,6 +6,7 @@ import { countsPerBin, spread } from '../../model/statistics.ts';
 import type { Chart, Series } from '../pictures/chart.ts';
 import { loadedNodeDrops } from '../pictures/drop-map.ts';
 import { roundStep } from '../pictures/scale.ts';
+import { rowVolts } from '../tables/rows.ts';
 
 export interface LoadDrops {
   kind: 'instance' | 'loaded node';
@@ -15,32 +16,15 @@ export interface LoadDrops {
 
 /** Of the instances, if there are any. If they do not draw the current, as with a power map, the nodes come first. */
 export function loadDropsByKind(result: NetResult): LoadDrops[] {
-  const { instances, dropVolts } = result;
+  const { net, instances, dropVolts } = result;
   const ofNodes = (): LoadDrops => ({ kind: 'loaded node', volts: loadedNodeDrops(result) });
   if (!instances?.count) return [ofNodes()];
-  const volts = new Float64Array(instances.count);
-  for (let row = 0; row < volts.length; row++) {
-    volts[row] = instances.node[row] < 0 ? Number.NaN : dropVolts[instances.node[row]];
-  }
-  return [...(instancesDrawAll(result) ? [] : [ofNodes()]), { kind: 'instance', volts }];
+  const drawAll = sum(instances.amps) >= 0.999 * sum(net.loadAmps);
+  return [...(drawAll ? [] : [ofNodes()]), { kind: 'instance', volts: rowVolts(instances, dropVolts) }];
 }
-
-const instancesDrawAll = ({ net, instances }: NetResult): boolean =>
-  !!instances?.count && sum(instances.amps) >= 0.999 * sum(net.loadAmps);
 
 /** Over whatever draws the current; NaN if all of that is cut off. */
-export function meanLoadDrop(result: NetResult): number {
-  const { instances, dropVolts } = result;
-  if (!instances || !instancesDrawAll(result)) return spread(loadedNodeDrops(result)).mean;
-  let total = 0;
-  let count = 0;
-  for (let row = 0; row < instances.count; row++) {
-    if (instances.node[row] < 0) continue;
-    total += dropVolts[instances.node[row]];
-    count++;
-  }
-  return total / count;
-}
+export const meanLoadDrop = (result: NetResult): number => spread(loadDropsByKind(result)[0].volts).mean;
 
 /** `word` is drop or droop. */
 export function histogram(result: NetResult, { kind, volts: drops }: LoadDrops, word: string): Chart {

@@ -26,3 +26,10 @@ export function instanceDropsOf({ net, instances, dropVolts }: NetResult): Insta
   const { name, kind, supplyVolts, places } = net;
   return instances && { net: { name, kind, supplyVolts, places }, instances, dropVolts };
 }
+
+/** The drop of each row, NaN if it is cut off. In a loop of its own the processor can wait for many cache misses at once. */
+export function rowVolts({ count, node }: NetInstances, dropVolts: Float64Array): Float64Array {
+  const volts = new Float64Array(count);
+  for (let row = 0; row < count; row++) volts[row] = node[row] < 0 ? Number.NaN : dropVolts[node[row]];
+  return volts;
+}

@@ -2,7 +2,7 @@
 
 import type { Sink } from '../../model/bytes.ts';
 import type { DesignResult, NetInstances } from '../../model/result.ts';
-import type { CellNames, InstanceDrops } from '../tables/rows.ts';
+import { type CellNames, type InstanceDrops, rowVolts } from '../tables/rows.ts';
 import { ESTIMATE_REMARK } from '../text/estimate.ts';
 import { oneLine, reportWord } from '../text/inert.ts';
 import { nameColumn } from '../text/name-column.ts';
@@ -14,48 +14,41 @@ export interface InstanceVoltages extends Pick<DesignResult, 'designName' | 'pow
   nets: InstanceDrops[];
 }
 
-/** Calls `visit` with the rows of each instance that is on both nets, until it returns true. */
-function someShared(
+/** How many instances are on both nets. `visit` gets the two rows of each. */
+function countShared(
   { component: first }: NetInstances,
   { component: last }: NetInstances,
-  visit: (row: number, other: number) => boolean,
-): boolean {
+  visit?: (row: number, other: number) => void,
+): number {
+  let count = 0;
   for (let row = 0, other = 0; row < first.length && other < last.length; row++) {
     while (other + 1 < last.length && last[other] < first[row]) other++;
-    if (last[other] === first[row] && visit(row, other)) return true;
+    if (last[other] !== first[row]) continue;
+    visit?.(row, other);
+    count++;
   }
-  return false;
+  return count;
 }
 
 export const shareInstances = (a: InstanceDrops, b: InstanceDrops): boolean =>
-  someShared(a.instances, b.instances, () => true);
-
-/** Of each row, NaN if it is cut off. In a loop of its own the processor can wait for many cache misses at once. */
-function rowVolts({ instances: { node }, dropVolts }: InstanceDrops): Float64Array {
-  const volts = new Float64Array(node.length);
-  for (let row = 0; row < node.length; row++) volts[row] = node[row] < 0 ? Number.NaN : dropVolts[node[row]];
-  return volts;
-}
+  countShared(a.instances, b.instances) > 0;
 
 export function writeInstanceVoltages(voltages: InstanceVoltages, sink: Sink): void {
   const { cells, nets } = voltages;
   const [one, other] = [nets[0].instances, nets[nets.length - 1].instances];
-  let count = 0;
-  someShared(one, other, () => ++count < 0);
-  sink(header(voltages, count));
+  sink(header(voltages, countShared(one, other)));
   const names = nameColumn(cells.names);
   const endings = cells.masters.map(({ name }) => ` ${reportWord(name)}\n`);
-  const [first, second] = nets.map(rowVolts);
+  const [first, second] = nets.map(({ instances, dropVolts }) => rowVolts(instances, dropVolts));
   const out = new TextWriter(sink);
   const writeDrop = (volts: number): unknown =>
     Number.isNaN(volts) ? out.text(' NA') : out.byte(SPACE).fixed(volts, 9);
-  someShared(one, other, (row, otherRow) => {
+  countShared(one, other, (row, otherRow) => {
     out.text('- ').name(names, one.component[row], reportWord);
     if (second) writeDrop(first[row] + second[otherRow]);
     writeDrop(first[row]);
     if (second) writeDrop(second[otherRow]);
     out.text(endings[cells.master[one.component[row]]]);
-    return false;
   });
   out.text('END\n').flush();
 }
